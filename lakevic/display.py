@@ -7,7 +7,7 @@ import base64
 import html
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from lakevic.typeset import expression_tex, formula_html, symbol_tex, text_html
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["COLOURS", "figure", "formula", "say", "subplots", "table"]
+__all__ = ["COLOURS", "figure", "formula", "listed", "say", "subplots", "table"]
 
 COLOURS = {
     "perch": "#0072B2",
@@ -43,6 +43,18 @@ _SHOWN_PIXELS_AN_INCH = 105
 def say(text: str) -> None:
     """Show a paragraph, usually one with computed numbers in it."""
     emit(f'<p class="said">{text_html(text)}</p>', text)
+
+
+def listed(items: Iterable[Any], spec: str = ",.6g", *, last: str = " and ") -> str:
+    """Items as they stand in a sentence, with `last` before the last. `spec` is the format of floats.
+
+    Examples
+    --------
+    >>> listed([0.25, 0.5, 1.0], ".0%"), listed([1991, 1996], last=", "), listed([])
+    ('25%, 50% and 100%', '1991, 1996', 'none')
+    """
+    *most, final = [_cell(item, spec) for item in items] or ["none"]
+    return f"{', '.join(most)}{last}{final}" if most else final
 
 
 def formula(*expressions: sympy.Basic, **named: sympy.Basic) -> None:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike, NDArray
+
+from lakevic.domains import Range
 
 __all__ = ["Model"]
 
@@ -30,6 +32,9 @@ class Model:
     """
 
     rates: Mapping[sympy.Symbol, sympy.Expr]
+    _: KW_ONLY
+    non_negative: bool = False
+    domain: Mapping[str, Range] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # Equations are compared exactly, so a decimal coefficient becomes the fraction that was typed.
