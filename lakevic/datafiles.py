@@ -6,11 +6,14 @@ import json
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from lakevic.errors import InputError
+
+__all__ = ["data_folder", "exact_number", "fault", "read_entries", "read_rows", "read_shapes", "read_text"]
 
 NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?", re.ASCII)
 _PLACE = r"(eq \d+(\.\d+)*[a-z]?|table \d+|fig \d+[a-z]?|appendix \d+|text)"
@@ -38,6 +41,11 @@ def data_folder() -> Path:
         if (folder / "_toc.yml").is_file() and (folder / "data" / "inventory.csv").is_file():
             return folder / "data"
     return shipped_sources() / "data"
+
+
+def shipped_twin(path: Path) -> Path:
+    """The installed release's own copy of a file in a paper's folder."""
+    return shipped_sources() / "data" / path.parent.name / path.name
 
 
 def fault(path: Path, key: str, problem: str) -> InputError:
@@ -113,6 +121,13 @@ def exact_number(path: Path, key: str, printed: object) -> Fraction:
         if denominator:
             return numerator / denominator
     raise fault(path, key, f"{printed!r} is not a number")
+
+
+def half_unit(printed: str, digits: int | None = None) -> Fraction:
+    """Half a unit of the last significant digit. All digits count, unless `digits` says how many."""
+    number = Decimal(printed.replace(",", ""))
+    exponent = number.adjusted() - digits + 1 if digits else int(number.as_tuple().exponent)
+    return Fraction(10) ** exponent / 2
 
 
 def _check_entry(path: Path, name: str, entry: dict[str, Any], required: Types, optional: Types) -> None:

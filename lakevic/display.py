@@ -123,11 +123,12 @@ def emit(markup: str, text: str, extra: Mapping[str, Any] | None = None) -> None
 def table_html(header: list[str], rows: list[str], caption: str, kind: str = "") -> str:
     """A table of ready-made rows, in a box that scrolls on a narrow screen."""
     head = "".join(f'<th scope="col">{text_html(name)}</th>' for name in header)
+    head = head and f"<thead><tr>{head}</tr></thead>"
     title = f'<p class="table-caption">{text_html(caption)}</p>' if caption else ""
     body = "\n".join(rows)
     return (
         f'{title}<div class="scrolls"><table class="{html.escape(f"book-table {kind}".strip())}">\n'
-        f"<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table></div>"
+        f"{head}\n<tbody>\n{body}\n</tbody></table></div>"
     )
 
 

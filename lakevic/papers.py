@@ -10,9 +10,8 @@ from typing import Any
 import pandas as pd
 import sympy
 
-from lakevic.datafiles import Types, data_folder, exact_number, fault, read_entries, read_rows
+from lakevic.datafiles import Types, data_folder, exact_number, fault, half_unit, read_entries, read_rows
 from lakevic.errors import InputError
-from lakevic.ledger.numbers import half_unit
 from lakevic.typeset import place_label, symbol_tex
 
 __all__ = ["Paper", "keys", "load"]

@@ -12,7 +12,7 @@ from lakevic.datafiles import data_folder
 from lakevic.ledger import equations, formulas
 from lakevic.ledger.checks import STALE_CORRECTION
 from lakevic.ledger.claims import read_claims
-from lakevic.ledger.result import UNEXPLAINED
+from lakevic.ledger.row import UNEXPLAINED
 
 pytestmark = pytest.mark.parametrize("key", papers.keys())
 

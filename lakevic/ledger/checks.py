@@ -1,4 +1,4 @@
-"""The checks that a chapter calls: one for each kind of claim."""
+"""The checks that a notebook calls: one for each kind of claim."""
 
 import re
 from collections.abc import Sequence
@@ -9,41 +9,45 @@ import sympy
 from lakevic import display
 from lakevic.datafiles import fault
 from lakevic.ledger import equations, formulas, markup, numbers
-from lakevic.ledger.claims import Claim, read_claims
+from lakevic.ledger.causes import read_causes, with_values
+from lakevic.ledger.claims import Claim, notices, read_claims
 from lakevic.ledger.equations import Values, Via
-from lakevic.ledger.result import RESULTS_MIME, UNEXPLAINED, Cause, Result
+from lakevic.ledger.result import Result
+from lakevic.ledger.row import UNEXPLAINED, Cause
+from lakevic.papers import Paper
 from lakevic.typeset import expression_tex, place_label, symbol_tex
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from lakevic.papers import Paper
-
-
-def show(*results: Result, fold: str = "") -> None:
-    """Display results together, closed under the title `fold` if one is given.
-
-    The site's ledger is gathered from what the chapters display, so show each result exactly once.
-    """
-    html = markup.results_html(results)
-    display.emit(
-        markup.folded(f"{fold} ({markup.tally(results)})", html) if fold else html,
-        "\n".join(f"{result.id}: {result.verdict}" for result in results),
-        {RESULTS_MIME: {"results": [result.to_json() for result in results]}},
-    )
 
 
 class Ledger:
     """The claims in one paper's `claims.toml`, and the means to judge them.
 
     Every check takes a claim's id and returns a `Result`. Its `cause` counts only if the claim differs: it is
-    a `Cause`, or the id of an earlier claim whose slip this one inherits. Its `remark` is always shown.
+    a `Cause`, or the id of an earlier claim whose slip this one inherits. Its `proviso` counts only if the
+    claim holds: it is a condition that the paper does not state, and goes wherever the verdict is shown. Its
+    `remark` is always shown.
+
+    `edition` is the edition of the claims that the notebook was written for. It need not judge later ones.
     """
 
-    def __init__(self, paper: "Paper") -> None:
+    def __init__(self, paper: Paper, *, edition: int = 1) -> None:
         self._paper = paper
+        self._edition = edition
         self._claims = read_claims(paper)
+        self._causes = read_causes(paper)
         self._results: dict[str, Result] = {}
+
+    def cause(self, name: str, /, **values: object) -> Cause:
+        """A cause from `causes.toml`, with `values` in place of each `@name` in its texts."""
+        path = self._paper.folder / "causes.toml"
+        if name not in self._causes:
+            raise fault(path, name, "missing, but the notebook asks for it")
+        try:
+            return with_values(self._causes[name], values)
+        except KeyError as error:
+            raise fault(path, name, f"the notebook gives no value for @{error.args[0]}") from None
 
     def value(self, id: str) -> float:
         """A claim's printed number."""
@@ -60,13 +64,16 @@ class Ledger:
         *,
         bounds: tuple[float, float] | None = None,
         cause: Cause | str | None = None,
+        proviso: str = "",
         remark: str = "",
     ) -> Result:
         """Judge a printed number. `bounds` is the range of `value` over the rounding of estimated inputs."""
         claim, value = self._claim(id, "number"), float(value)
         verdict = numbers.judge(claim.number, value, claim.digits, bounds)
         gap = numbers.relative_gap(claim.number, value) if verdict == "differs" else ""
-        return self._record(claim, verdict, cause, remark, computed=numbers.plain_decimal(value), gap=gap)
+        return self._record(
+            claim, verdict, cause, remark, proviso, computed=numbers.plain_decimal(value), gap=gap
+        )
 
     def equation(
         self,
@@ -79,6 +86,7 @@ class Ledger:
         obtained: sympy.Basic | str | None = None,
         corrected: str | Sequence[str] = (),
         cause: Cause | str | None = None,
+        proviso: str = "",
         remark: str = "",
     ) -> Result:
         """Judge a printed equation: it agrees if it holds once our `derived` values are put into it.
@@ -114,7 +122,9 @@ class Ledger:
             remark = f"{remark} {STALE_CORRECTION}".strip()
         elif found and lines:
             fields = {"computed": "; ".join(lines), "computed_tex": _typeset(lines)}
-        return self._record(claim, _verdict(not found), cause, remark, counterexample=found or "", **fields)
+        return self._record(
+            claim, _verdict(not found), cause, remark, proviso, counterexample=found or "", **fields
+        )
 
     def condition(
         self,
@@ -124,6 +134,7 @@ class Ledger:
         given: Values | None = None,
         at: Values | None = None,
         cause: Cause | str | None = None,
+        proviso: str = "",
         remark: str = "",
     ) -> Result:
         """Judge printed inequalities against `derived` ones, in the same order, for positive symbols.
@@ -135,10 +146,19 @@ class Ledger:
         trees = [formulas.parse(text) for text in claim.formula]
         found = equations.condition_counterexample(trees, relations, given or {}, at or {})
         fields = _obtained(relations)
-        return self._record(claim, _verdict(not found), cause, remark, counterexample=found or "", **fields)
+        return self._record(
+            claim, _verdict(not found), cause, remark, proviso, counterexample=found or "", **fields
+        )
 
     def statement(
-        self, id: str, holds: bool, obtained: str, *, cause: Cause | str | None = None, remark: str = ""
+        self,
+        id: str,
+        holds: bool,
+        obtained: str,
+        *,
+        cause: Cause | str | None = None,
+        proviso: str = "",
+        remark: str = "",
     ) -> Result:
         """Judge a claim in words by a computed predicate. If it fails, `obtained` must give the numbers."""
         claim = self._claim(id, "statement")
@@ -146,7 +166,7 @@ class Ledger:
             raise TypeError(f"{id}: the predicate must be true or false, not {holds!r}")
         if not holds and not re.search(r"\d", obtained):
             raise ValueError(f"{id}: a statement that differs needs a numeric counterexample")
-        return self._record(claim, _verdict(bool(holds)), cause, remark, computed=obtained)
+        return self._record(claim, _verdict(bool(holds)), cause, remark, proviso, computed=obtained)
 
     def premise(self, id: str, *, remark: str = "") -> Result:
         """Show an assumption or a definition, which nothing could contradict."""
@@ -158,32 +178,46 @@ class Ledger:
             raise ValueError(f"{id}: say what is missing")
         return self._record(self._claim(id), "not checkable", None, missing)
 
-    def redrawn(self, id: str, canvas: "Figure", *, caption: str, alt: str) -> Result:
-        """Show our drawing of one of the paper's figures, under the paper's label."""
+    def redrawn(self, id: str, canvas: "Figure | None" = None, *, caption: str = "", alt: str = "") -> Result:
+        """Record our drawing of one of the paper's figures.
+
+        A `canvas` is shown here. Without one, the site shows the chapter's figure that has the paper's label.
+        """
         claim = self._claim(id, "figure")
-        display.figure(canvas, place_label(claim.where), caption=caption, alt=alt)
+        if canvas is not None:
+            display.figure(canvas, place_label(claim.where), caption=caption, alt=alt)
         return self._record(claim, "redrawn", None, "")
 
     def summary(self) -> None:
-        """Display the chapter's ledger. Every claim must have been judged."""
-        for name in self._claims:
-            if name not in self._results:
-                raise fault(
-                    self._paper.folder / "claims.toml", name, "declared, but the chapter never judges it"
-                )
-        results = [self._results[name] for name in self._claims]
+        """Display the paper's ledger. Every claim of this edition or an earlier one must have been judged."""
+        unjudged = [claim for claim in self._claims.values() if claim.id not in self._results]
+        for claim in unjudged:
+            if claim.edition <= self._edition:
+                path = self._paper.folder / "claims.toml"
+                raise fault(path, claim.id, "declared, but the notebook never judges it")
+        results = [self._results[name] for name in self._claims if name in self._results]
         display.emit(markup.summary_html(results), markup.tally(results))
+        for notice in notices(self._claims.values(), self._results):
+            display.say(notice)
 
     def _claim(self, id: str, kind: str = "") -> Claim:
         path = self._paper.folder / "claims.toml"
         if id not in self._claims:
-            raise fault(path, id, "missing, but the chapter asks for it")
+            raise fault(path, id, "missing, but the notebook asks for it")
         if kind and self._claims[id].kind != kind:
-            raise fault(path, f"{id}.kind", f"is {self._claims[id].kind!r}, but the chapter expects {kind!r}")
+            raise fault(
+                path, f"{id}.kind", f"is {self._claims[id].kind!r}, but the notebook expects {kind!r}"
+            )
         return self._claims[id]
 
     def _record(
-        self, claim: Claim, verdict: str, cause: Cause | str | None, remark: str, **fields: Any
+        self,
+        claim: Claim,
+        verdict: str,
+        cause: Cause | str | None,
+        remark: str,
+        proviso: str = "",
+        **fields: Any,
     ) -> Result:
         if verdict == "differs":
             fields |= self._inherited(cause) if isinstance(cause, str) else {"cause": cause or UNEXPLAINED}
@@ -199,6 +233,8 @@ class Ledger:
             unit=claim.unit,
             remark=f"{claim.note} {remark}".strip(),
             conclusion=claim.conclusion,
+            proviso="" if verdict == "differs" else proviso,
+            edition=self._edition,
             **fields,
         )
         self._results[claim.id] = result
@@ -218,7 +254,7 @@ class Ledger:
         }
 
 
-STALE_CORRECTION = "The correction that the chapter proposes fails this check too."
+STALE_CORRECTION = "The correction that the notebook proposes fails this check too."
 
 
 def _verdict(holds: bool) -> str:

@@ -1,14 +1,15 @@
 """A claim: something that a paper prints. It has no verdict."""
 
+from collections.abc import Collection, Container
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from lakevic.datafiles import NUMBER, Types, fault, read_entries
+from lakevic.datafiles import NUMBER, Types, fault, read_entries, shipped_twin
 from lakevic.ledger import formulas
+from lakevic.papers import Paper
 
-if TYPE_CHECKING:
-    from lakevic.papers import Paper
+__all__ = ["Claim", "read_claims"]
 
 KINDS = ("number", "equation", "condition", "statement", "premise", "figure")
 _KEYS = {"kind": str, "where": str, "about": str}
@@ -16,13 +17,14 @@ _EXTRAS: Types = {
     **dict.fromkeys(("printed", "unit", "read_as", "latex", "note", "repeats", "parameter"), str),
     "formula": (str, list),
     "digits": int,
+    "edition": int,
     "conclusion": bool,
 }
 
 
 @dataclass(frozen=True)
 class Claim:
-    """One entry of a `claims.toml`."""
+    """One entry of a `claims.toml`. It is `supplied` by the installed release if an older copy lacks it."""
 
     id: str
     kind: str
@@ -36,6 +38,8 @@ class Claim:
     read_as: str = ""
     note: str = ""
     conclusion: bool = False
+    edition: int = 1
+    supplied: bool = False
 
     @property
     def number(self) -> str:
@@ -43,10 +47,10 @@ class Claim:
         return self.read_as or self.printed
 
 
-def read_claims(paper: "Paper") -> dict[str, Claim]:
+def read_claims(paper: Paper) -> dict[str, Claim]:
     """A paper's claims by id, in the order of its file."""
     path = paper.folder / "claims.toml"
-    entries = read_entries(path, _KEYS, _EXTRAS)
+    entries = _with_later_claims(path)
     claims = {}
     for name, entry in entries.items():
         entry = _with_borrowed_value(path, name, entries, paper)
@@ -58,7 +62,35 @@ def read_claims(paper: "Paper") -> dict[str, Claim]:
     return claims
 
 
-def _with_borrowed_value(path: Path, name: str, entries: dict[str, Any], paper: "Paper") -> dict[str, Any]:
+def notices(claims: Collection[Claim], judged: Container[str]) -> list[str]:
+    """What a reader with an older copy of the claims or of the notebook should know."""
+    groups = {
+        "Your claims.toml is older than these claims, so they come from the installed release": [
+            claim.id for claim in claims if claim.supplied and claim.id in judged
+        ],
+        "Your notebook is older than these claims, so they are not judged": [
+            claim.id for claim in claims if claim.id not in judged
+        ],
+    }
+    return [f"{text}: {', '.join(names)}." for text, names in groups.items() if names]
+
+
+def _with_later_claims(path: Path) -> dict[str, dict[str, Any]]:
+    """The file's entries, and in their places those that a later edition added."""
+    entries, twin = read_entries(path, _KEYS, _EXTRAS), shipped_twin(path)
+    if twin == path or not twin.exists():
+        return entries
+    names, place = list(entries), 0
+    for name, entry in read_entries(twin, _KEYS, _EXTRAS).items():
+        if name not in entries and entry.get("edition", 1) > 1:
+            entries[name] = entry | {"supplied": True}
+            names.insert(place, name)
+        if name in entries:
+            place = names.index(name) + 1
+    return {name: entries[name] for name in names}
+
+
+def _with_borrowed_value(path: Path, name: str, entries: dict[str, Any], paper: Paper) -> dict[str, Any]:
     """Each value stands once in the data, so a claim may point at a parameter or at another claim."""
     entry = dict(entries[name])
     if parameter := entry.pop("parameter", None):
@@ -88,6 +120,8 @@ def _check(path: Path, claim: Claim) -> None:
         raise fault(path, f"{claim.id}.digits", "must be at least 1")
     for text in claim.formula:
         try:
-            formulas.parse(str(text))
+            tree = formulas.parse(str(text))
+            if claim.kind in ("equation", "condition"):
+                formulas.check_calls(tree)
         except ValueError as error:
             raise fault(path, f"{claim.id}.formula", str(error)) from None

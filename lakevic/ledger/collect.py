@@ -1,4 +1,4 @@
-"""Gather the results that the chapters displayed into one ledger."""
+"""Gather the results that the notebooks displayed into one ledger."""
 
 import csv
 import io
@@ -9,25 +9,33 @@ from typing import Any
 from lakevic import papers
 from lakevic.datafiles import fault
 from lakevic.ledger.claims import read_claims
-from lakevic.ledger.result import COLUMNS, RESULTS_MIME, Result
+from lakevic.ledger.result import RESULTS_MIME, Result
+from lakevic.ledger.row import COLUMNS
+
+
+def shown(outputs: Iterable[Mapping[str, Any]]) -> list[Result]:
+    """The results in notebook outputs, as they come."""
+    bundles = (output.get("data", {}).get(RESULTS_MIME) for output in outputs)
+    return [Result.from_json(fields) for bundle in bundles if bundle for fields in bundle["results"]]
 
 
 def collect(outputs: Iterable[Mapping[str, Any]], keys: Iterable[str]) -> list[Result]:
     """The results in notebook outputs, in the order of `keys` and of each paper's claims.
 
-    Raises InputError unless every declared claim was shown exactly once.
+    Raises InputError unless every claim was shown exactly once, or is newer than its paper's notebook.
     """
-    bundles = (output.get("data", {}).get(RESULTS_MIME) for output in outputs)
-    shown = [Result.from_json(fields) for bundle in bundles if bundle for fields in bundle["results"]]
-    times = Counter((result.paper, result.id) for result in shown)
-    by_claim = {(result.paper, result.id): result for result in shown}
+    results = shown(outputs)
+    times = Counter((result.paper, result.id) for result in results)
+    by_claim = {(result.paper, result.id): result for result in results}
     ledger = []
     for paper in map(papers.load, keys):
-        for name in read_claims(paper):
-            if times[paper.key, name] != 1:
+        edition = max((result.edition for result in results if result.paper == paper.key), default=1)
+        for name, claim in read_claims(paper).items():
+            if times[paper.key, name] == 1:
+                ledger.append(by_claim[paper.key, name])
+            elif times[paper.key, name] or claim.edition <= edition:
                 problem = f"must be judged and shown once, not {times[paper.key, name]} times"
                 raise fault(paper.folder / "claims.toml", name, problem)
-            ledger.append(by_claim[paper.key, name])
     return ledger
 
 

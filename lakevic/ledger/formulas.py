@@ -5,6 +5,7 @@ would reorder and merge the printed terms.
 """
 
 import ast
+import math
 import operator
 import re
 from collections.abc import Callable
@@ -12,8 +13,11 @@ from decimal import Decimal
 from typing import Any
 
 import sympy
+from sympy.printing.latex import greek_letters_set
 
 from lakevic.typeset import symbol_tex
+
+__all__ = ["parse", "sides"]
 
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -30,11 +34,17 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], str]] = {
     "arctan": (sympy.atan, r"\arctan\left(%s\right)"),
     "artanh": (sympy.atanh, r"\operatorname{artanh}\left(%s\right)"),
     "abs": (sympy.Abs, r"\left|%s\right|"),
+    **{
+        name: (getattr(sympy, name), rf"\{name}\left(%s\right)")
+        for name in ("log", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+    },
 }
 
 
 def parse(text: str) -> ast.Compare:
     """The syntax tree of an equation or inequality. Raises ValueError if it is neither."""
+    if stray := re.search(r"[^\w\s=<>+\-*/^(),.\[\]]", text):
+        raise ValueError(f"cannot read {stray[0]!r} in the formula")
     source = re.sub(r"(?<![<>=])=(?!=)", "==", " ".join(text.split())).replace("^", "**")
     try:
         tree = ast.parse(re.sub(r"\blambda\b", "lamda", source), mode="eval").body
@@ -48,7 +58,11 @@ def parse(text: str) -> ast.Compare:
 
 
 def sides(tree: ast.Compare) -> list[Any]:
-    """Each side of a formula, from left to right, in plain SymPy symbols."""
+    """Each side of a formula, from left to right, in plain SymPy symbols.
+
+    Raises ValueError for a function that cannot be read rightly.
+    """
+    check_calls(tree)
     return [_expression(side) for side in (tree.left, *tree.comparators)]
 
 
@@ -58,6 +72,25 @@ def to_tex(tree: ast.Compare) -> str:
         f"{_RELATIONS[type(op)]} {_tex(side)}" for op, side in zip(tree.ops, tree.comparators, strict=True)
     )
     return " ".join([_tex(tree.left), *rest])
+
+
+def check_calls(tree: ast.Compare) -> None:
+    """A paper's own function, such as h(t), is read as the symbol h. Refuse a call where that is wrong."""
+    written: dict[str, str] = {}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and (name := ast.unparse(node.func)) not in (*_FUNCTIONS, "integral"):
+            if _is_mathematical(name):
+                raise ValueError(f"the function {name} is not known; those known are {', '.join(_FUNCTIONS)}")
+            if written.setdefault(name, call := ast.unparse(node)) != call:
+                raise ValueError(f"{written[name]} and {call} would be taken as equal: name them apart")
+
+
+def _is_mathematical(name: str) -> bool:
+    """Whether a name has a meaning of its own, which a symbol would lose. Papers name things by letters."""
+    if len(name) == 1 or name.lower() in (*greek_letters_set, "det", "trace"):
+        return False
+    known = {other.lower() for other in (*dir(sympy.functions), *dir(math))}
+    return re.sub(r"^arc?(?=sin|cos|tan|cot|sec|csc)", "a", name.lower()) in {*known, "lg", "sgn"}
 
 
 def _expression(node: ast.expr) -> Any:

@@ -5,37 +5,56 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from lakevic.display import table_html
-from lakevic.ledger.result import VERDICTS, Result
+from lakevic.ledger.row import VERDICTS, Row
 from lakevic.typeset import formula_html, place_label, text_html
 
 _MARKS = dict(zip(VERDICTS, "✓≈✗?•✎", strict=True))
 # JupyterLab has none of the book's styles, and its cards would run together.
 _GAP = 'style="margin-bottom:1em"'
+_BLOCK = 'style="display:block"'
 
 
-def results_html(results: Sequence[Result]) -> str:
+def results_html(results: Sequence[Row]) -> str:
     """The results in full, each under its anchor."""
     runs = itertools.groupby(results, lambda result: result.kind == "number")
     return "\n".join(_numbers(list(run)) if numbers else "\n".join(map(_card, run)) for numbers, run in runs)
 
 
-def badge(verdict: str) -> str:
+def badge(result: Row) -> str:
     """A verdict, told apart by its word and its mark as well as its colour."""
-    mark = f'<span aria-hidden="true">{_MARKS[verdict]}</span>'
-    return f'<span class="verdict verdict-{verdict.replace(" ", "-")}">{mark}&nbsp;{verdict}</span>'
+    mark = f'<span aria-hidden="true">{_MARKS[result.verdict]}</span>'
+    style = "conditional" if result.proviso else result.verdict.replace(" ", "-")
+    words = f"{result.verdict}, with a condition" if result.proviso else result.verdict
+    return f'<span class="verdict verdict-{style}">{mark}&nbsp;{words}</span>'
 
 
-def tally(results: Iterable[Result]) -> str:
+def aside(text: str) -> str:
+    """Text in small print, on a line of its own."""
+    return f'<small class="aside" {_BLOCK}>{text_html(text)}</small>' if text else ""
+
+
+def figure_marker(label: str) -> str:
+    """The place in a figure's card where the site puts the drawing."""
+    return f"<!-- figure {escape(label)} -->"
+
+
+def tally(results: Sequence[Row]) -> str:
     """How many results have each verdict, in words."""
-    verdicts = [result.verdict for result in results]
-    return ", ".join(f"{verdict}: {verdicts.count(verdict)}" for verdict in VERDICTS if verdict in verdicts)
+    counts = ((verdict, count(results, verdict)) for verdict in VERDICTS)
+    return ", ".join(f"{verdict}: {number}" for verdict, number in counts if number != "0")
 
 
-def summary_html(results: Sequence[Result]) -> str:
+def count(results: Sequence[Row], verdict: str) -> str:
+    """How many results have one verdict, and how many of those have a condition."""
+    provisos = [bool(result.proviso) for result in results if result.verdict == verdict]
+    return f"{len(provisos)} ({sum(provisos)} with a condition)" if any(provisos) else str(len(provisos))
+
+
+def summary_html(results: Sequence[Row]) -> str:
     """One line a result, each linked to its evidence on the same page."""
     rows = [
         f'<tr><td><a href="#{escape(result.anchor)}">{place_label(result.where)}</a></td>'
-        f"<td>{text_html(result.about)}</td><td>{badge(result.verdict)}</td><td>{result.origin}</td></tr>"
+        f"<td>{text_html(result.about)}{aside(result.proviso)}</td><td>{badge(result)}</td><td>{result.origin}</td></tr>"
         for result in results
     ]
     table = table_html(["Place", "Claim", "Verdict", "Origin"], rows, "")
@@ -47,22 +66,22 @@ def folded(title: str, markup: str) -> str:
     return f'<details class="folded"><summary>{text_html(title)}</summary>\n{markup}\n</details>'
 
 
-def proved(result: Result) -> bool:
+def proved(result: Row) -> bool:
     """Whether this is a formula that agrees, and so needs no second copy beside it."""
     return result.verdict == "agrees" and result.kind in ("equation", "condition")
 
 
-def printed_label(result: Result) -> str:
+def printed_label(result: Row) -> str:
     """Numbers and formulas are as printed, but we put a paper's statements in our own words."""
     return "Printed" if result.printed_tex or result.kind == "number" else "Paraphrased"
 
 
-def printed_html(result: Result) -> str:
+def printed_html(result: Row) -> str:
     """What the paper prints, typeset."""
     return "".join(map(formula_html, result.printed_tex)) or text_html(result.printed)
 
 
-def computed_html(result: Result) -> str:
+def computed_html(result: Row) -> str:
     """What we obtain, typeset."""
     return "".join(map(formula_html, result.computed_tex)) or text_html(result.computed)
 
@@ -73,27 +92,29 @@ def definition_list(items: Iterable[tuple[str, str]]) -> str:
     return f'<dl class="claim-body">{body}</dl>' if body else ""
 
 
-def _card(result: Result) -> str:
+def _name(result: Row) -> str:
+    return f'<a class="claim-id" href="#{escape(result.anchor)}"><code>{escape(result.id)}</code></a>'
+
+
+def _card(result: Row) -> str:
     items = [
         (printed_label(result), printed_html(result)),
-        ("We obtain", "" if proved(result) else computed_html(result)),
+        ("We obtain", "The same." if proved(result) else computed_html(result)),
+        ("Condition", text_html(result.proviso)),
         ("Counterexample", text_html(result.counterexample)),
         *_cause(result),
         ("Note", text_html(result.remark)),
     ]
     place = "" if result.where == "text" else f"<strong>{place_label(result.where)}</strong> "
-    if result.kind == "premise" and result.printed_tex:
-        body = items[0][1] + definition_list(items[1:])
-    else:
-        body = definition_list(items)
+    drawing = figure_marker(place_label(result.where)) if result.verdict == "redrawn" else ""
     return (
         f'<div class="claim claim-{result.verdict.replace(" ", "-")}" id="{escape(result.anchor)}" {_GAP}>'
-        f'<p class="claim-head"><span>{place}{text_html(result.about)}'
-        f"</span> {badge(result.verdict)}</p>\n{body}</div>"
+        f'<p class="claim-head"><span>{place}{text_html(result.about)} {_name(result)}'
+        f"</span> {badge(result)}</p>\n{definition_list(items)}{drawing}</div>"
     )
 
 
-def _cause(result: Result) -> list[tuple[str, str]]:
+def _cause(result: Row) -> list[tuple[str, str]]:
     cause = result.cause
     if cause is None:
         return []
@@ -108,13 +129,14 @@ def _cause(result: Result) -> list[tuple[str, str]]:
     return [(cause.heading, text_html(cause.why)), ("Origin", text_html(origin))]
 
 
-def _numbers(results: list[Result]) -> str:
+def _numbers(results: list[Row]) -> str:
+    # A link may land on any row, far below a header, so each value has its own label.
     rows = [
-        f'<tr id="{escape(result.anchor)}"><td>{text_html(result.about)} '
-        f'<span class="aside">{place_label(result.where)}; {text_html(result.unit)}</span></td>'
-        f'<td data-label="Printed">{escape(result.printed)}</td>'
-        f'<td data-label="We obtain">{escape(result.computed) or "–"}</td>'
-        f'<td>{badge(result.verdict)} <span class="aside">{escape(result.gap)}</span></td></tr>'
+        f'<tr id="{escape(result.anchor)}"><td>{text_html(result.about)} {_name(result)}'
+        f"{aside(f'{place_label(result.where)}; {result.unit}')}</td>"
+        f"<td>{aside('Printed')}{escape(result.printed)}</td>"
+        f"<td>{aside('We obtain')}{escape(result.computed) or '–'}</td>"
+        f"<td>{badge(result)}{aside(result.gap)}{aside(result.proviso)}</td></tr>"
         for result in results
     ]
     notes: dict[str, list[str]] = {}
@@ -127,4 +149,4 @@ def _numbers(results: list[Result]) -> str:
         for note, names in notes.items()
         if note
     )
-    return table_html(["Quantity", "Printed", "We obtain", "Verdict"], rows, "", "numbers") + "".join(boxes)
+    return table_html([], rows, "", "numbers") + "".join(boxes)

@@ -4,14 +4,11 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
+from lakevic.datafiles import half_unit
+
+__all__ = ["half_unit", "judge"]
+
 AUTHORS_ARITHMETIC = Fraction(1, 1_000_000)
-
-
-def half_unit(printed: str, digits: int | None = None) -> Fraction:
-    """Half a unit of the last significant digit. All digits count, unless `digits` says how many."""
-    number = Decimal(printed.replace(",", ""))
-    exponent = number.adjusted() - digits + 1 if digits else int(number.as_tuple().exponent)
-    return Fraction(10) ** exponent / 2
 
 
 def judge(

@@ -1,114 +1,27 @@
-"""A judged claim: one row of the ledger."""
+"""A judged claim as a notebook shows it. The output carries the verdict to the site's ledger."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from lakevic import display
+from lakevic.ledger import markup
+from lakevic.ledger.row import Row
 
 RESULTS_MIME = "application/vnd.lakevic.ledger+json"
-COLUMNS = ("paper", "id", "where", "printed", "computed", "verdict", "origin", "note")
-VERDICTS = ("agrees", "within rounding", "differs", "not checkable", "premise", "redrawn")
 
 
-@dataclass(frozen=True)
-class Cause:
-    """Why a claim differs. It is shown only if the claim does, and claims that share one are one erratum.
-
-    Parameters
-    ----------
-    why
-        What produces the printed result.
-    fix
-        The correction, in words that the authors could act on.
-    effect
-        Whether a conclusion of the paper changes.
-    evidence
-        What in the paper rules out a fault of our copy. With it the origin is "paper"; without, "uncertain".
-    certainty
-        "shown" by a computation, "probable" if inferred, or "unknown".
-    """
-
-    why: str
-    fix: str
-    effect: str
-    evidence: str = ""
-    certainty: str = "shown"
-
-    def __post_init__(self) -> None:
-        if self.certainty not in ("shown", "probable", "unknown"):
-            raise ValueError(f"certainty is 'shown', 'probable' or 'unknown', not {self.certainty!r}")
-
-    @property
-    def heading(self) -> str:
-        """The word that introduces `why`."""
-        return {"shown": "Cause", "probable": "Probable cause", "unknown": "Cause unknown"}[self.certainty]
-
-
-UNEXPLAINED = Cause("None was found.", "Use the value that we obtain.", "Not assessed.", certainty="unknown")
-
-
-@dataclass(frozen=True)
-class Result:
+class Result(Row):
     """A claim with its verdict. As the last line of a cell, or given to `show`, it displays itself."""
 
-    paper: str
-    id: str
-    kind: str
-    where: str
-    about: str
-    printed: str
-    verdict: str
-    computed: str = ""
-    printed_tex: tuple[str, ...] = ()
-    computed_tex: tuple[str, ...] = ()
-    unit: str = ""
-    gap: str = ""
-    counterexample: str = ""
-    cause: Cause | None = None
-    inherits: str = ""
-    inherits_where: str = ""
-    remark: str = ""
-    conclusion: bool = False
-
-    @property
-    def origin(self) -> str:
-        """For a claim that differs, "paper" or "uncertain"; otherwise empty."""
-        if self.cause is None:
-            return ""
-        return "paper" if self.cause.evidence else "uncertain"
-
-    @property
-    def anchor(self) -> str:
-        """The id of this result's evidence in its chapter's page."""
-        return f"claim-{self.paper}-{self.id}"
-
-    @property
-    def explanation(self) -> str:
-        """The cause of a difference in one sentence or two, or the slip that it inherits."""
-        if self.inherits:
-            return f"Inherits the slip in {self.inherits_where}."
-        return f"{self.cause.heading}: {self.cause.why}" if self.cause else ""
-
-    @property
-    def note(self) -> str:
-        """All else that the ledger's row has to say."""
-        gap = self.gap and f"Gap: {self.gap}."
-        unit = self.unit and f"Unit: {self.unit}."
-        parts = (f"{self.about.rstrip('.')}.", unit, gap, self.explanation, self.counterexample, self.remark)
-        return " ".join(part for part in parts if part)
-
-    def to_json(self) -> dict[str, Any]:
-        """The fields that are set, for a notebook's output to carry."""
-        return {name: value for name, value in asdict(self).items() if value}
-
-    @classmethod
-    def from_json(cls, fields: dict[str, Any]) -> "Result":
-        """The inverse of `to_json`."""
-        rebuilt: dict[str, Any] = {
-            name: tuple(fields.get(name, ())) for name in ("printed_tex", "computed_tex")
-        }
-        rebuilt["cause"] = Cause(**fields["cause"]) if "cause" in fields else None
-        return cls(**(fields | rebuilt))
-
     def _ipython_display_(self) -> None:
-        from lakevic.ledger import show
-
         show(self)
+
+
+def show(*results: Result, fold: str = "") -> None:
+    """Display results together, closed under the title `fold` if one is given.
+
+    The site's ledger is gathered from what the notebooks display, so show each result exactly once.
+    """
+    html = markup.results_html(results)
+    display.emit(
+        markup.folded(f"{fold} ({markup.tally(results)})", html) if fold else html,
+        "\n".join(f"{result.id}: {result.verdict} {result.proviso}".strip() for result in results),
+        {RESULTS_MIME: {"results": [result.to_json() for result in results]}},
+    )

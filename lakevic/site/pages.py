@@ -11,7 +11,8 @@ import jinja2
 from lakevic import models, papers
 from lakevic.datafiles import read_text
 from lakevic.errors import BuildError
-from lakevic.ledger.result import VERDICTS, Result
+from lakevic.ledger.result import Result
+from lakevic.ledger.row import VERDICTS
 from lakevic.site import provenance, sources, summaries
 from lakevic.typeset import place_label, symbol_tex
 

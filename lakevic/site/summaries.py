@@ -5,7 +5,8 @@ from html import escape
 
 from lakevic.display import table_html
 from lakevic.ledger import markup
-from lakevic.ledger.result import VERDICTS, Cause, Result
+from lakevic.ledger.result import Result
+from lakevic.ledger.row import VERDICTS, Cause
 from lakevic.typeset import place_label, text_html
 
 _MOST_SHOWN_IN_AN_ERRATUM = 2
@@ -84,7 +85,7 @@ def _ledger_row(result: Result, title: str) -> str:
         f"<td>{link(result, result.about)}{_aside(f'{title}: {place_label(result.where)}')}</td>"
         f'<td data-label="{markup.printed_label(result)}">{printed}</td>'
         f'<td data-label="We obtain">{obtained}{_aside(result.explanation)}</td>'
-        f"<td>{markup.badge(result.verdict)}{_aside(result.gap)}{_aside(origin)}</td></tr>"
+        f"<td>{markup.badge(result)}{_aside(result.gap)}{_aside(origin)}</td></tr>"
     )
 
 

@@ -168,3 +168,34 @@ def test_a_long_sum_may_wrap_but_a_matrix_keeps_its_brackets():
     matrix = formula_html(expression_tex(sympy.Matrix([[long_sum], [x]])))
     assert "<wbr>" not in matrix
     assert r"\left(" in matrix
+
+
+@pytest.mark.parametrize(
+    ("formula", "problem"),
+    [
+        ("y = log(x, b)", "cannot read"),
+        ("y = arcsin(x)", "arcsin is not known"),
+        ("y = log10(x)", "log10 is not known"),
+        ("y = erf(x)", "erf is not known"),
+        ("y = max(a, b)", "max is not known"),
+        ("y = f(x) - f(z)", r"f\(x\) and f\(z\) would be taken as equal"),
+        ("y = a # + b", "cannot read '#'"),
+        ("y = a % b", "cannot read '%'"),
+    ],
+)
+def test_text_that_would_be_misread_is_refused(formula, problem):
+    with pytest.raises(ValueError, match=problem):
+        formulas.sides(formulas.parse(formula))
+
+
+@pytest.mark.parametrize(
+    ("formula", "verdict"),
+    [
+        ("y = log(x) - log(a)", "differs"),
+        ("y = sin(x) - sin(a)", "differs"),
+        ("y = log(x) - ln(x)", "agrees"),
+        ("y = sin(x)^2 + cos(x)^2 - 1", "agrees"),
+    ],
+)
+def test_a_function_keeps_its_meaning(ledger_of, formula, verdict):
+    assert ledger_of(e=equation(formula)).equation("e", {"y": 0}).verdict == verdict

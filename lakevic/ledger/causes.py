@@ -1,0 +1,38 @@
+"""Our account of each slip, read from a paper's `causes.toml`."""
+
+import string
+from collections.abc import Mapping
+from dataclasses import replace
+
+from lakevic.datafiles import fault, read_entries, shipped_twin
+from lakevic.ledger.row import Cause
+from lakevic.papers import Paper
+
+_KEYS = dict.fromkeys(("title", "why", "fix", "effect"), str)
+_EXTRAS = dict.fromkeys(("evidence", "certainty"), str)
+
+
+class _Text(string.Template):
+    delimiter = "@"  # Dollar signs and braces belong to the TeX.
+
+
+def read_causes(paper: Paper) -> dict[str, Cause]:
+    """A paper's causes by name, ranked in the order of its file. The release's own fill any gap."""
+    own = paper.folder / "causes.toml"
+    causes: dict[str, Cause] = {}
+    for path in (path for path in dict.fromkeys([own, shipped_twin(own)]) if path.exists()):
+        for name, entry in read_entries(path, _KEYS, _EXTRAS).items():
+            try:
+                causes.setdefault(name, Cause(**entry, rank=len(causes) + 1))
+            except ValueError as error:
+                raise fault(path, f"{name}.certainty", str(error)) from None
+    return causes
+
+
+def with_values(cause: Cause, values: Mapping[str, object]) -> Cause:
+    """The cause with each `@name` filled in. Raises KeyError for a name that has no value."""
+    texts = {key: _Text(getattr(cause, key)) for key in (*_KEYS, "evidence")}
+    for text in texts.values():
+        for name in set(text.get_identifiers()) - set(values):
+            raise KeyError(name)
+    return replace(cause, **{key: text.safe_substitute(values) for key, text in texts.items()})  # type: ignore[arg-type]

@@ -1,0 +1,100 @@
+"""Conditions, causes as data, and claims that a later edition adds."""
+
+import shutil
+
+import pytest
+
+from lakevic import datafiles, display, papers
+from lakevic.errors import InputError
+from lakevic.ledger import Ledger, markup
+from lakevic.ledger.collect import collect, to_csv
+from lakevic.ledger.result import RESULTS_MIME
+
+OLD = ("statement", 'printed = "It holds"')
+NEW = ("statement", 'printed = "So does this"\nedition = 2')
+CAUSES = """
+[sign]
+title = "A sign"
+why = 'The term $\\frac{a}{b}$ is @size too large.'
+fix = "Turn it."
+effect = "None."
+evidence = "The table follows it."
+
+[typo]
+title = "A typo"
+why = "Why."
+fix = "Fix."
+effect = "None."
+"""
+
+
+@pytest.fixture
+def said(monkeypatch):
+    texts = []
+    monkeypatch.setattr(display, "emit", lambda markup, text, extra=None: texts.append(text))
+    return texts
+
+
+def outputs(*results):
+    return [{"data": {RESULTS_MIME: {"results": [result.to_json() for result in results]}}}]
+
+
+def test_a_condition_goes_wherever_the_verdict_does(ledger_of):
+    ledger = ledger_of(s=OLD, n=("number", 'printed = "1"\nunit = "t"'))
+    for result in (
+        ledger.statement("s", True, "Yes", proviso="Only if 2 < 3."),
+        ledger.number("n", 1, proviso="Only if 2 < 3."),
+    ):
+        assert result.verdict == "agrees"
+        assert "Condition: Only if 2 < 3." in to_csv([result])
+        for html in (markup.results_html([result]), markup.summary_html([result])):
+            assert "agrees, with a condition" in html
+            assert "Only if 2 &lt; 3." in html
+    assert ledger.statement("s", False, "No: 1", proviso="Only if 2 < 3.").proviso == ""
+
+
+def test_causes_come_from_their_file_in_order_of_weight(folder, ledger_of):
+    (folder / "causes.toml").write_text(CAUSES, encoding="utf-8")
+    ledger = ledger_of(s=OLD)
+    sign, typo = ledger.cause("sign", size="3%"), ledger.cause("typo")
+    assert (sign.why, sign.rank, typo.rank) == (r"The term $\frac{a}{b}$ is 3% too large.", 1, 2)
+    with pytest.raises(InputError, match=r"causes.toml: sign: .* no value for @size"):
+        ledger.cause("sign")
+    with pytest.raises(InputError, match=r"causes.toml: other: missing"):
+        ledger.cause("other")
+
+
+def test_an_older_notebook_gets_a_notice_for_a_later_claim(ledger_of, said):
+    ledger = ledger_of(old=OLD, new=NEW)
+    result = ledger.statement("old", True, "Yes")
+    ledger.summary()
+    assert said[-1].endswith("not judged: new.")
+    assert collect(outputs(result), ["toy"]) == [result]
+
+
+def test_a_notebook_must_judge_every_claim_of_its_edition(ledger_of):
+    ledger_of(old=OLD, new=NEW)
+    ledger = Ledger(papers.load("toy"), edition=2)
+    result = ledger.statement("old", True, "Yes")
+    with pytest.raises(InputError, match="new: declared, but"):
+        ledger.summary()
+    with pytest.raises(InputError, match=r"new: .* not 0 times"):
+        collect(outputs(result), ["toy"])
+
+
+def test_an_older_file_of_claims_is_completed_from_the_release(
+    folder, ledger_of, said, tmp_path, monkeypatch
+):
+    ledger_of(first=OLD, new=NEW, last=OLD)
+    shutil.copytree(folder, tmp_path / "release" / "data" / "toy")
+    monkeypatch.setattr(datafiles, "shipped_sources", lambda: tmp_path / "release")
+    ledger_of(first=("statement", 'printed = "Edited"'), last=OLD)
+    ledger = Ledger(papers.load("toy"), edition=2)
+    results = [ledger.statement(name, True, "Yes") for name in ("last", "new", "first")]
+    ledger.summary()
+    assert said[-1].endswith("installed release: new.")
+    assert [row.printed for row in collect(outputs(*results), ["toy"])] == [
+        "Edited",
+        "So does this",
+        "It holds",
+    ]
