@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from lakevic.assessment.options import GROUPS, KEYWORDS
 from lakevic.errors import InputError
 
 __all__ = ["main"]
@@ -55,9 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     about = "fit the Schaefer model to a table of catches and indices"
     assess = commands.add_parser("assess", help=about, description=about, allow_abbrev=False)
     assess.set_defaults(run=_assess)
-    assess.add_argument("file", metavar="FILE", help="CSV, other delimited text or xlsx")
-    for add_options in (_data_options, _fit_options, _output_options, _reading_options):
-        add_options(assess)
+    _add_assess_arguments(assess)
 
     about = "write the book's sources into DIR and build the site in DIR/_build/html"
     build = commands.add_parser("build", help=about, description=about, allow_abbrev=False)
@@ -67,60 +66,15 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _data_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("which data").add_argument
-    add("--stock", metavar="NAME", help="one stock of several (default: each in turn)")
-    add("--from", dest="from_year", type=int, metavar="YEAR", help="the first year to use")
-    add("--to", dest="to_year", type=int, metavar="YEAR", help="the last year to use")
-    add(
-        "--index",
-        action="append",
-        metavar="NAME",
-        help="an index column; repeat for several (default: by name)",
-    )
-    add("--fill-catch", choices=["linear"], help="interpolate the catch in years that lack one")
-
-
-def _fit_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the fit").add_argument
-    add("--b0", type=_start, choices=["free", "K"], help="the first year's biomass (default: free)")
-    add("--residuals", choices=["log", "raw"], help="the scale of the residuals (default: log)")
-    add("--weight", action="append", type=_weight, metavar="NAME=W", help="an index's weight (default: 1)")
-    add("--bootstrap", type=int, metavar="N", help="replicates; 0 leaves the intervals out (default: 1000)")
-    add("--seed", type=int, metavar="N", help="the seed of the replicates (default: fixed)")
-    add("--jobs", type=int, metavar="N", help="processes for a file of many stocks (default: one a core)")
-
-
-def _output_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print JSON in place of the summary")
-    add("--report", type=Path, metavar="FILE.html", help="also write a self-contained page with figures")
-
-
-def _reading_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("to overrule what was read (a column is a name or a number)").add_argument
-    add("--year", metavar="COLUMN", help="the column of years")
-    add("--catch", metavar="COLUMN", help="the column of catches")
-    add("--effort", metavar="COLUMN", help="the column of effort; CPUE is catch over effort")
-    add("--stock-column", metavar="COLUMN", help="the column that names the stocks")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook, by name or number")
-    add("--separator", metavar="CHAR", help="one character, 'tab' or 'space'")
-    add("--decimal", metavar="{point,comma}", help="the decimal mark")
-    add("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1251")
-
-
-def _start(text: str) -> str:
-    return "K" if text == "k" else text
-
-
-def _weight(text: str) -> tuple[str, float]:
-    name, _, weight = text.rpartition("=")
-    try:
-        if name:
-            return name, float(weight)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not NAME=W, such as cpue=0.5")
+def _add_assess_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="CSV, other delimited text or xlsx")
+    groups = {title: parser.add_argument_group(title) for title in GROUPS}
+    for option in KEYWORDS:
+        group = groups[option.metadata["group"]]
+        if option.name == "report":  # Its neighbour is the one flag that is not a keyword.
+            group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
+        flag = option.metadata["flag"] or f"--{option.name.replace('_', '-')}"
+        group.add_argument(flag, dest=option.name, **option.metadata["parsing"])
 
 
 def _assess(args: argparse.Namespace) -> int:
@@ -128,13 +82,11 @@ def _assess(args: argparse.Namespace) -> int:
 
     from lakevic.assessment import Stocks, assess
 
-    options = {name: value for name, value in vars(args).items() if value is not None}
-    for name in ("run", "file", "json"):
-        del options[name]
-    weights = options.pop("weight", [])
-    if len(dict(weights)) < len(weights):
+    given = {option.name: value for option in KEYWORDS if (value := getattr(args, option.name)) is not None}
+    weights = dict(args.weights or [])
+    if len(weights) < len(args.weights or []):
         raise InputError("--weight names one index twice")
-    result = assess(args.file, weights=dict(weights), jobs=options.pop("jobs", None), **options)
+    result = assess(args.file, **given | {"weights": weights, "jobs": args.jobs})
     if args.json:
         _show(json.dumps(result.to_list() if isinstance(result, Stocks) else result.to_dict(), indent=2))
     else:

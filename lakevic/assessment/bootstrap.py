@@ -10,7 +10,7 @@ from lakevic.assessment.identification import ran_away
 from lakevic.assessment.marquardt import Flags
 from lakevic.assessment.paths import Candidates
 from lakevic.assessment.problem import Problem
-from lakevic.assessment.result import Band, Interval
+from lakevic.assessment.records import Band, Interval
 from lakevic.assessment.search import Optima, best_of, refine
 from lakevic.assessment.series import Floats
 

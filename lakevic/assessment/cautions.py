@@ -8,7 +8,7 @@ from lakevic.assessment.bootstrap import Replicates
 from lakevic.assessment.fit import Solution
 from lakevic.assessment.paths import carried
 from lakevic.assessment.reading.wording import listed, listed_years, quoted
-from lakevic.assessment.result import Diagnostic, Fit
+from lakevic.assessment.records import Diagnostic, Fit
 from lakevic.assessment.series import Floats
 
 HIGH_START, HIGH_R = 2.0, 1.5
@@ -120,7 +120,7 @@ def _thin_data(solution: Solution) -> Iterator[str]:
             f"The first observation is in {years[fit.observed][0]}, so the data do not determine "
             "B0 or the biomass before that year, whatever its band shows."
         )
-    scales = {name: _unit(fit, name) * fit.options.weights.get(name, 1) ** 0.5 for name in fit.q}
+    scales = {name: _unit(fit, name) * fit.options.weight(name) ** 0.5 for name in fit.q}
     if fit.options.residuals == "raw" and max(scales.values()) > UNEQUAL_UNITS * min(scales.values()):
         yield (
             f"With raw residuals {quoted(max(scales, key=scales.__getitem__))} outweighs "

@@ -1,14 +1,13 @@
 """What the fit refuses, and what it leaves out with a warning."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral, Real
 
 import numpy as np
 
+from lakevic.assessment.options import Options
 from lakevic.assessment.reading.wording import listed, listed_years, quoted
-from lakevic.assessment.result import SEED, Options
 from lakevic.assessment.series import Series
 from lakevic.errors import InputError
 
@@ -16,25 +15,19 @@ FEWEST_OBSERVATIONS = 5
 MOST_REPLICATES = 1_000_000
 
 
-def checked_options(
-    series: Series,
-    b0: str,
-    residuals: str,
-    weights: Mapping[str, float] | None = None,
-    bootstrap: int = 0,
-    seed: int = SEED,
-) -> Options:
-    """The options as one record, or an `InputError` that names the one at fault."""
-    if b0 not in ("free", "K"):
-        raise InputError(f"b0 must be 'free' or 'K', not {b0!r}.")
-    if residuals not in ("log", "raw"):
-        raise InputError(f"residuals must be 'log' or 'raw', not {residuals!r}.")
+def checked_options(series: Series, options: Options) -> Options:
+    """`options` in plain Python types, or an `InputError` that names the one at fault."""
+    if options.b0 not in ("free", "K"):
+        raise InputError(f"b0 must be 'free' or 'K', not {options.b0!r}.")
+    if options.residuals not in ("log", "raw"):
+        raise InputError(f"residuals must be 'log' or 'raw', not {options.residuals!r}.")
+    bootstrap, seed = options.bootstrap, options.seed
     for name, count in (("The number of bootstrap replicates", bootstrap), ("The seed", seed)):
         if not isinstance(count, Integral) or isinstance(count, bool) or count < 0:
             raise InputError(f"{name} must be a whole number, zero or more, not {count!r}.")
     if bootstrap > MOST_REPLICATES:
         raise InputError(f"--bootstrap {bootstrap} is past the limit of {MOST_REPLICATES:,} replicates")
-    weights = dict(weights or {})
+    weights = dict(options.weights or {})
     for name, weight in weights.items():
         if name not in series.indices:
             known = listed(series.indices)
@@ -45,7 +38,8 @@ def checked_options(
             raise InputError(
                 f"The weight of {quoted(name)} must be a finite number above zero, not {weight!r}."
             )
-    return Options(b0, residuals, {name: float(w) for name, w in weights.items()}, int(bootstrap), int(seed))
+    weights = {name: float(weight) for name, weight in weights.items()}
+    return replace(options, weights=weights, bootstrap=int(bootstrap), seed=int(seed))
 
 
 def usable(series: Series, options: Options) -> Series:

@@ -10,8 +10,8 @@ from lakevic.assessment.fit import Solution
 from lakevic.assessment.identification import PERFECT
 from lakevic.assessment.paths import K_LIMITS
 from lakevic.assessment.reading.wording import quoted
+from lakevic.assessment.records import Diagnostic, Fit
 from lakevic.assessment.refits import PEELS, Refits
-from lakevic.assessment.result import Diagnostic, Fit
 from lakevic.assessment.series import Floats
 
 OUR_OWN = "Our own threshold"

@@ -1,56 +1,37 @@
 """The best fit to a series, and whether the data determine it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lakevic.assessment.checks import checked_options, usable
 from lakevic.assessment.identification import CHI_SQUARED_95, Verdict, deviance, identify, leaves_no_fish
+from lakevic.assessment.options import Options
 from lakevic.assessment.paths import Candidates
 from lakevic.assessment.problem import Problem
-from lakevic.assessment.result import Fit, Options
+from lakevic.assessment.records import Fit
 from lakevic.assessment.search import Optima, search
 from lakevic.assessment.series import Floats, Series
 from lakevic.errors import InputError
 from lakevic.models.nakiyende2015 import bmsy, fitted_index, msy, umsy
 
+__all__ = ["fit_many"]
+
 # Surveys searched together, which bounds the memory.
 BATCH = 500
 
 
-def fit(
-    series: Series, *, b0: str = "free", residuals: str = "log", weights: Mapping[str, float] | None = None
-) -> Fit:
-    """Fit the Schaefer model by least squares, without intervals or diagnostics.
-
-    Parameters
-    ----------
-    series
-        Catches and indices.
-    b0
-        `"free"` to estimate the first year's biomass, or `"K"` for a stock that starts unfished.
-    residuals
-        `"log"`, or `"raw"` for observed minus fitted.
-    weights
-        What the squared residuals of each named index are multiplied by; 1 for the others.
-
-    Returns
-    -------
-    Fit
-        The global optimum. Its `status` and `reasons` say whether the data determine it.
-
-    Raises
-    ------
-    InputError
-        If an option or the series cannot be used.
-    """
-    return solve([series], checked_options(series, b0, residuals, weights))[0].fit
+def fit(series: Series, **keywords: Any) -> Fit:
+    """The least-squares optimum with these `Options`, without intervals or diagnostics."""
+    return solve([series], checked_options(series, Options(bootstrap=0, **keywords)))[0].fit
 
 
-def fit_many(catch: ArrayLike, surveys: ArrayLike, *, b0: str = "free", residuals: str = "log") -> list[Fit]:
-    """Fit each of many surveys alone to the same catches, much faster than `fit` in a loop.
+def fit_many(
+    catch: ArrayLike, surveys: ArrayLike, *, b0: str = Options.b0, residuals: str = Options.residuals
+) -> list[Fit]:
+    """Fit each of many surveys alone to the same catches, much faster than one at a time.
 
     Parameters
     ----------
@@ -59,13 +40,13 @@ def fit_many(catch: ArrayLike, surveys: ArrayLike, *, b0: str = "free", residual
     surveys
         Surveys by years, with NaN in the gaps. Each fit names its survey `"index"`.
     b0, residuals
-        As in `fit`.
+        As in `lakevic.assess`.
     """
     catch, surveys = np.asarray(catch, dtype=float), np.asarray(surveys, dtype=float)
     if surveys.ndim != 2 or not surveys.size:
         raise InputError("The surveys must be a table with a row for each survey and a column for each year.")
     stocks = [Series(np.arange(1, catch.size + 1), catch, {"index": survey}) for survey in surveys]
-    options = checked_options(stocks[0], b0, residuals)
+    options = checked_options(stocks[0], Options(b0, residuals, bootstrap=0))
     batches = (stocks[start : start + BATCH] for start in range(0, len(stocks), BATCH))
     return [solution.fit for batch in batches for solution in solve(batch, options)]
 
@@ -142,7 +123,7 @@ def _result(
         series=series,
         options=options,
         **{name: float(value) for name, value in estimates(theta, path, series.catch).items()},
-        rss=float(sum(options.weights.get(name, 1) * np.nansum(e**2) for name, e in residuals.items())),
+        rss=float(sum(options.weight(name) * np.nansum(e**2) for name, e in residuals.items())),
         n=n,
         q=q,
         biomass=path * unit,

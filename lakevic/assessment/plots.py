@@ -4,17 +4,18 @@ A user's names appear only in titles and axis labels, with mathtext off, and nev
 """
 
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from lakevic.assessment.result import Assessment, Band
+from lakevic.assessment.records import Band
+from lakevic.assessment.result import Assessment
 from lakevic.assessment.series import Floats
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+__all__ = ["catches", "index_fit", "kobe", "projections"]
 
 _DATA, _FIT, _GREY = "#332288", "#E69F00", "#555555"
 _DASHES = ("-", "--", "-.", ":")
@@ -22,7 +23,7 @@ _LONGEST_NAME = 40
 _KOBE_POINTS = 500
 
 
-def catches(axes: "Axes", result: Assessment) -> None:
+def catches(axes: Axes, result: Assessment) -> None:
     """The catches, with MSY if it can be used."""
     axes.bar(result.series.years, result.series.catch, color=_DATA)
     if result.status == "ok":
@@ -30,7 +31,7 @@ def catches(axes: "Axes", result: Assessment) -> None:
     _finish(axes, _with_unit("Catch", result))
 
 
-def index_fit(axes: "Axes", result: Assessment, name: str) -> None:
+def index_fit(axes: Axes, result: Assessment, name: str) -> None:
     """One index, observed and fitted."""
     years = result.series.years
     axes.plot(years, result.series.indices[name], "o", color=_DATA, markersize=4, label="observed")
@@ -38,7 +39,7 @@ def index_fit(axes: "Axes", result: Assessment, name: str) -> None:
     _finish(axes, _short(name))
 
 
-def residuals(axes: "Axes", result: Assessment, name: str) -> None:
+def residuals(axes: Axes, result: Assessment, name: str) -> None:
     """One index's residuals."""
     years, values = result.series.years, result.residuals[name]
     seen = ~np.isnan(values)
@@ -49,7 +50,7 @@ def residuals(axes: "Axes", result: Assessment, name: str) -> None:
     _finish(axes, f"{result.options.residuals.capitalize()} residual", from_zero=False)
 
 
-def biomass(axes: "Axes", result: Assessment) -> None:
+def biomass(axes: Axes, result: Assessment) -> None:
     """The biomass, to the start of the year after the last catch, with its band."""
     years = np.append(result.series.years, result.series.years[-1] + 1)
     axes.plot(years, result.biomass, color=_DATA, label="estimate")
@@ -59,7 +60,7 @@ def biomass(axes: "Axes", result: Assessment) -> None:
     _finish(axes, _with_unit("Biomass", result))
 
 
-def harvest_rate(axes: "Axes", result: Assessment) -> None:
+def harvest_rate(axes: Axes, result: Assessment) -> None:
     """The harvest rate, with its band."""
     years, rate = result.series.years, 100 * result.harvest_rate
     axes.plot(years, rate, color=_DATA, label="estimate")
@@ -70,7 +71,7 @@ def harvest_rate(axes: "Axes", result: Assessment) -> None:
     _finish(axes, "Harvest rate (%)")
 
 
-def kobe(axes: "Axes", result: Assessment) -> None:
+def kobe(axes: Axes, result: Assessment) -> None:
     """The stock's path against its two reference points, and the replicates of its last year."""
     years = result.series.years
     x, y = result.biomass[:-1] / result.BMSY, result.harvest_rate / result.uMSY
@@ -94,7 +95,7 @@ def kobe(axes: "Axes", result: Assessment) -> None:
     _legend(axes)
 
 
-def retrospective(axes: "Axes", result: Assessment) -> None:
+def retrospective(axes: Axes, result: Assessment) -> None:
     """The biomass of the whole fit, and of the refits without the last years."""
     years, path = result.series.years, result.biomass[:-1]
     axes.plot(years, path, color="black", linewidth=2, label="all years")
@@ -105,7 +106,7 @@ def retrospective(axes: "Axes", result: Assessment) -> None:
     _finish(axes, _with_unit("Biomass", result))
 
 
-def projections(axes: "Axes", result: Assessment) -> None:
+def projections(axes: Axes, result: Assessment) -> None:
     """The best fit's recent biomass, and its future under each constant catch."""
     years = np.append(result.series.years, result.series.years[-1] + 1)
     axes.plot(years[-11:], result.biomass[-11:] / result.BMSY, color="black")
@@ -130,21 +131,21 @@ def _styles(count: int) -> list[dict[str, Any]]:
     return [{"color": colour, "linestyle": dash} for colour, dash in zip(colours, cycle(_DASHES))]
 
 
-def _band(axes: "Axes", years: np.ndarray, band: Band, highest: float) -> None:
+def _band(axes: Axes, years: np.ndarray, band: Band, highest: float) -> None:
     top = _limit(axes, highest, band.high)
     axes.fill_between(
         years, band.low, np.fmin(band.high, top), color=_DATA, alpha=0.2, linewidth=0, label="95% band"
     )
 
 
-def _limit(axes: "Axes", highest: float, *others: Floats) -> float:
+def _limit(axes: Axes, highest: float, *others: Floats) -> float:
     """Let a runaway band or refit leave the plot, so that it does not flatten the estimate."""
     top = 1.05 * min(float(np.nanmax(np.concatenate([[highest], *others]))), 3 * highest)
     axes.set_ylim(0, top)
     return top
 
 
-def _legend(axes: "Axes") -> None:
+def _legend(axes: Axes) -> None:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(
             loc="lower left",
@@ -157,7 +158,7 @@ def _legend(axes: "Axes") -> None:
         )
 
 
-def _finish(axes: "Axes", label: str, *, from_zero: bool = True) -> None:
+def _finish(axes: Axes, label: str, *, from_zero: bool = True) -> None:
     axes.set_xlabel("Year")
     axes.set_ylabel(label, parse_math=False)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))

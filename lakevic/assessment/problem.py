@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from lakevic.assessment import paths
 from lakevic.assessment.marquardt import Integers, Quadratic
-from lakevic.assessment.result import Options
+from lakevic.assessment.options import Options
+from lakevic.assessment.paths import Candidates, biomass, sensitivities
 from lakevic.assessment.series import Floats, Series
 from lakevic.models.nakiyende2015 import fitted_index
 
@@ -31,7 +31,7 @@ class Problem:
         """One data set for each of `stocks`, which share their catches and the names of their indices."""
         values = np.stack([list(stock.indices.values()) for stock in stocks], axis=-1)
         seen, raw = ~np.isnan(values), options.residuals == "raw"
-        weights = np.array([options.weights.get(name, 1.0) for name in stocks[0].indices])
+        weights = np.array([options.weight(name) for name in stocks[0].indices])
         weight = seen * (weights / weights.max()).clip(min=1e-100)[:, None, None]
         if raw:
             observed = np.where(seen, values / np.nanmax(values, axis=(0, 1)), 0.0)
@@ -53,9 +53,9 @@ class Problem:
         """How many are searched for; each index adds its q."""
         return 2 if self.unfished else 3
 
-    def biomass(self, candidates: paths.Candidates) -> tuple[Floats, Floats]:
+    def biomass(self, candidates: Candidates) -> tuple[Floats, Floats]:
         """The candidates' paths and gaps."""
-        return paths.biomass(candidates.theta, candidates.stretch, pick(self.catch, candidates.data))
+        return biomass(candidates.theta, candidates.stretch, pick(self.catch, candidates.data))
 
     def cost(self, B: Floats, data: Integers) -> Floats:
         """The weighted sum of squares of each path against its data set."""
@@ -68,8 +68,8 @@ class Problem:
     def quadratic(self, theta: Floats, stretch: Integers, data: Integers, stiffness: float) -> Quadratic:
         """The cost and its Gauss-Newton terms, with `stiffness` times the gap as one more residual."""
         catch = pick(self.catch, data)
-        B, gap = paths.biomass(theta, stretch, catch)
-        S, gap_slope = paths.sensitivities(theta, stretch, catch, B)
+        B, gap = biomass(theta, stretch, catch)
+        S, gap_slope = sensitivities(theta, stretch, catch, B)
         S, level = S[:-1], self._level(B)
         cost, slope = (stiffness * gap) ** 2, -(stiffness**2) * gap * gap_slope
         curvature = stiffness**2 * gap_slope * gap_slope[:, None]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lakevic.assessment.bootstrap import Replicates
-from lakevic.assessment.result import Fit, Projection
+from lakevic.assessment.records import Fit, Projection
 from lakevic.assessment.series import Floats
 from lakevic.models.nakiyende2015 import bmsy, next_biomass
 

@@ -15,10 +15,19 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lakevic.assessment import plots, summary
+from lakevic.assessment.plots import (
+    biomass,
+    catches,
+    harvest_rate,
+    index_fit,
+    kobe,
+    projections,
+    residuals,
+    retrospective,
+)
 from lakevic.assessment.result import Assessment
 from lakevic.assessment.stocks import Stocks
-from lakevic.assessment.summary import number
+from lakevic.assessment.summary import number, render, state, title
 from lakevic.errors import InputError
 
 MOST_STOCKS = 25
@@ -80,9 +89,9 @@ def page(result: Assessment | Stocks) -> str:
     if isinstance(result, Stocks):
         results, heading = result, f"Schaefer assessments of {len(result)} stocks"
     else:
-        results, heading = Stocks({"": result}), summary.title(result)
+        results, heading = Stocks({"": result}), title(result)
     contents = {name: _contents(stock) for name, stock in results.items() if isinstance(stock, Assessment)}
-    return summary.render(
+    return render(
         "report.html", heading=heading, results=results, plots=contents, version=version("lakevic")
     ).lstrip()
 
@@ -98,18 +107,18 @@ def _contents(result: Assessment) -> dict[str, Any]:
 def _fit_plots(result: Assessment) -> list[Plot]:
     years, catch = result.series.years, result.series.catch
     alt = f"Bars of the catch from {years[0]} to {years[-1]}, highest in {years[catch.argmax()]}."
-    found = [Plot(_image(plots.catches, result), alt, "The catches.")]
-    for name, residuals in result.residuals.items():
-        count, worst = np.isfinite(residuals).sum(), years[np.nanargmax(abs(residuals))]
+    found = [Plot(_image(catches, result), alt, "The catches.")]
+    for name, errors in result.residuals.items():
+        count, worst = np.isfinite(errors).sum(), years[np.nanargmax(abs(errors))]
         catchability = f", with catchability q = {result.q[name]:.3g}" if result.status == "ok" else ""
         found += [
             Plot(
-                _image(partial(plots.index_fit, name=name), result),
+                _image(partial(index_fit, name=name), result),
                 f"The {count} observations of '{name}' as points, and the fit as a line, by year.",
                 f"The fit to '{name}'{catchability}.",
             ),
             Plot(
-                _image(partial(plots.residuals, name=name), result),
+                _image(partial(residuals, name=name), result),
                 f"The residuals of '{name}' by year. The largest is in {worst}.",
                 f"The residuals of '{name}'. Long runs on one side of zero speak against the model.",
             ),
@@ -127,32 +136,32 @@ def _state_plots(result: Assessment) -> list[Plot]:
     cloud = f" Grey points are replicates of {last}." if result.bootstrap else ""
     found = [
         Plot(
-            _image(plots.biomass, result),
+            _image(biomass, result),
             f"The biomass by year: {number(result.B0)} in {first} and {number(result.B_last)} in {last}.",
             f"Biomass at the start of each year.{band}",
         ),
         Plot(
-            _image(plots.harvest_rate, result),
+            _image(harvest_rate, result),
             f"The harvest rate by year: {result.u_last:.0%} in {last}, against a uMSY of {result.uMSY:.0%}.",
             f"Harvest rate, which is catch over biomass.{band}",
         ),
         Plot(
-            _image(plots.kobe, result),
-            f"Kobe plot of harvest rate against biomass. {summary.state(result)}",
+            _image(kobe, result),
+            f"Kobe plot of harvest rate against biomass. {state(result)}",
             f"Kobe plot. At the lower right the stock is above BMSY and the harvest rate below uMSY.{cloud}",
         ),
     ]
     if result.retrospective:
         caption = "Retrospective: the fit repeated without its last years. Its lines should stay together."
         alt = f"The biomass by year in {len(result.retrospective)} refits, beside the whole fit."
-        found.append(Plot(_image(plots.retrospective, result), alt, caption))
+        found.append(Plot(_image(retrospective, result), alt, caption))
     return found
 
 
 def _projection_plots(result: Assessment) -> list[Plot]:
     ends = ", ".join(f"{future.B_BMSY:.2f} with {future.label}" for future in result.projections)
     alt = f"Projected biomass over BMSY, which ends at {ends}."
-    return [Plot(_image(plots.projections, result), alt, "The best fit's biomass under each constant catch.")]
+    return [Plot(_image(projections, result), alt, "The best fit's biomass under each constant catch.")]
 
 
 def _data(result: Assessment) -> list[list[str]]:

@@ -1,44 +1,23 @@
 """A whole assessment of one series."""
 
-from collections.abc import Mapping
+from typing import Any
 
 from lakevic.assessment.bootstrap import Replicates, interval, replicate
 from lakevic.assessment.cautions import cautions, start_is_unseen
 from lakevic.assessment.checks import checked_options
 from lakevic.assessment.diagnostics import diagnose
 from lakevic.assessment.fit import Solution, solve
+from lakevic.assessment.options import Options
 from lakevic.assessment.projections import project
+from lakevic.assessment.records import Band, Bootstrap, Interval
 from lakevic.assessment.refits import refits
-from lakevic.assessment.result import REPLICATES, SEED, Assessment, Band, Bootstrap, Interval
+from lakevic.assessment.result import Assessment
 from lakevic.assessment.series import Floats, Series
 
 
-def assess_series(
-    series: Series,
-    *,
-    b0: str = "free",
-    residuals: str = "log",
-    weights: Mapping[str, float] | None = None,
-    bootstrap: int = REPLICATES,
-    seed: int = SEED,
-) -> Assessment:
-    """Fit `series`, and add intervals, diagnostics, projections and warnings.
-
-    Parameters
-    ----------
-    series, b0, residuals, weights
-        As in `lakevic.assessment.fit.fit`.
-    bootstrap
-        The number of replicates; 0 leaves the intervals out.
-    seed
-        Sets the resamples, and nothing else.
-
-    Raises
-    ------
-    InputError
-        If an option or the series cannot be used.
-    """
-    options = checked_options(series, b0, residuals, weights, bootstrap, seed)
+def assess_series(series: Series, **keywords: Any) -> Assessment:
+    """Fit `series` with these `Options`, and add intervals, diagnostics, projections and warnings."""
+    options = checked_options(series, Options(**keywords))
     (solution,) = solve([series], options)
     fit, reduced = solution.fit, refits(solution)
     replicates = replicate(solution, options.bootstrap, options.seed) if options.bootstrap else None

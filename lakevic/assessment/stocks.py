@@ -5,15 +5,19 @@ import shutil
 import signal
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 from lakevic.assessment.checks import checked_options
+from lakevic.assessment.options import Options
 from lakevic.assessment.reading.columns import matches
 from lakevic.assessment.reading.wording import listed, one_line, quoted
+from lakevic.assessment.records import Failure
 from lakevic.assessment.result import Assessment
 from lakevic.assessment.run import assess_series
 from lakevic.assessment.series import Series
+from lakevic.assessment.summary import render, stocks_text
 from lakevic.errors import InputError
 
 Found = Mapping[str | None, Series | InputError]
@@ -21,36 +25,6 @@ Found = Mapping[str | None, Series | InputError]
 # A new process takes about as long to start as a few stocks take to fit.
 _STOCKS_PER_PROCESS = 4
 _MOST_PROCESSES = 32
-
-
-class Settings(NamedTuple):
-    """The arguments of `assess_series`, which all the stocks share."""
-
-    b0: str
-    residuals: str
-    weights: dict[str, float]
-    bootstrap: int
-    seed: int
-
-    def for_series(self, series: Series) -> dict[str, Any]:
-        """The arguments, with the weights of the indices that `series` has."""
-        weights = {name: weight for name, weight in self.weights.items() if name in series.indices}
-        return self._replace(weights=weights)._asdict()
-
-
-class Failure(NamedTuple):
-    """A stock, among several, that cannot be fitted."""
-
-    stock: str
-    message: str
-    status: Literal["error"] = "error"
-
-    def to_dict(self) -> dict[str, Any]:
-        """The stock's object in the list that `lakevic assess --json` prints."""
-        return {"status": self.status, "message": self.message}
-
-    def __str__(self) -> str:
-        return f"{self.stock}: {self.message}"
 
 
 class Stocks(dict[str, Assessment | Failure]):
@@ -61,46 +35,47 @@ class Stocks(dict[str, Assessment | Failure]):
         return [{"stock": name, **result.to_dict()} for name, result in self.items()]
 
     def __str__(self) -> str:
-        from lakevic.assessment.summary import stocks_text
-
         return stocks_text(self)
 
     def _repr_html_(self) -> str:
-        from lakevic.assessment.summary import stocks_html
-
-        return stocks_html(self)
+        return render("notebook.html", results=self)
 
 
-def named_weights(weights: Mapping[str, float], found: Found) -> dict[str, float]:
-    """The weights under the indices' own names, which a user may give without their case or unit."""
+def with_named_weights(options: Options, found: Found) -> Options:
+    """`options` with each weight under its index's own name, whose case and unit a user may leave out."""
     usable = [series for series in found.values() if isinstance(series, Series)]
     names = list(dict.fromkeys(name for series in usable for name in series.indices))
     named: dict[str, float] = {}
-    for wanted, weight in weights.items() if usable else ():
+    for wanted, weight in (options.weights or {}).items() if usable else ():
         places = matches(one_line(wanted), names)
         if len(places) != 1:
             raise InputError(f"--weight {quoted(wanted)} must name one of the indices {listed(names)}")
         if names[places[0]] in named:
             raise InputError(f"--weight names the index {quoted(names[places[0]])} twice")
         named[names[places[0]]] = weight
-    return named
+    return replace(options, weights=named)
 
 
-def assess_stock(series: Series | InputError, settings: Settings) -> Assessment:
+def _for_series(options: Options, series: Series) -> Options:
+    weights = {name: weight for name, weight in (options.weights or {}).items() if name in series.indices}
+    return replace(options, weights=weights)
+
+
+def assess_stock(series: Series | InputError, options: Options) -> Assessment:
     """Assess one stock, or raise what stopped it from being read."""
     if isinstance(series, InputError):
         raise series
-    return assess_series(series, **settings.for_series(series))
+    return assess_series(series, **vars(_for_series(options, series)))
 
 
-def assess_stocks(found: Found, settings: Settings, jobs: int | None) -> Stocks:
+def assess_stocks(found: Found, options: Options, jobs: int | None) -> Stocks:
     """Assess every stock, in up to `jobs` processes, with a progress bar if a terminal is watching."""
     for series in found.values():
         if isinstance(series, Series):  # A bad option is the caller's fault, and not each stock's.
-            checked_options(series, **settings.for_series(series))
+            checked_options(series, _for_series(options, series))
     processes = min(jobs or _cores(), len(found) // _STOCKS_PER_PROCESS, _MOST_PROCESSES)
     names = [str(name) for name in found]
-    results: Iterable[Assessment | Failure] = _outcomes(names, found.values(), settings, processes)
+    results: Iterable[Assessment | Failure] = _outcomes(names, found.values(), options, processes)
     if sys.stderr is not None and sys.stderr.isatty():
         from tqdm import tqdm
 
@@ -115,9 +90,9 @@ def _cores() -> int:
 
 
 def _outcomes(
-    names: list[str], series: Iterable[Series | InputError], settings: Settings, processes: int
+    names: list[str], series: Iterable[Series | InputError], options: Options, processes: int
 ) -> Iterator[Assessment | Failure]:
-    attempt = partial(_attempt, settings=settings)
+    attempt = partial(_attempt, options=options)
     if processes < 2:
         yield from map(attempt, names, series)
         return
@@ -133,9 +108,9 @@ def _ignore_interrupts() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _attempt(name: str, series: Series | InputError, settings: Settings) -> Assessment | Failure:
+def _attempt(name: str, series: Series | InputError, options: Options) -> Assessment | Failure:
     try:
-        return assess_stock(series, settings)
+        return assess_stock(series, options)
     except InputError as error:
         return Failure(name, str(error))
     except Exception as error:  # Whatever one stock does to the arithmetic, the others go on.

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from lakevic.assessment.result import Assessment
-from lakevic.assessment.stocks import Failure
+from lakevic.assessment.records import Failure, Findings
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -68,14 +67,14 @@ def symbols(year: object, unit: str) -> list[Symbol]:
     ]
 
 
-def title(result: Assessment) -> str:
+def title(result: Findings) -> str:
     """The stock and its years."""
     series = result.series
     stock = f" of {series.stock}" if series.stock else ""
     return f"Schaefer assessment{stock}, {series.years[0]}-{series.years[-1]}"
 
 
-def estimates(result: Assessment) -> list[tuple[Symbol, str, str]]:
+def estimates(result: Findings) -> list[tuple[Symbol, str, str]]:
     """Each estimate's symbol, value and interval, which is "" without replicates."""
     return [
         (symbol, symbol.show(result.estimates[symbol.key]), _interval(symbol, result))
@@ -83,7 +82,7 @@ def estimates(result: Assessment) -> list[tuple[Symbol, str, str]]:
     ]
 
 
-def _interval(symbol: Symbol, result: Assessment) -> str:
+def _interval(symbol: Symbol, result: Findings) -> str:
     if symbol.key not in result.intervals:
         return ""
     low, high = (None if end is None else symbol.show(end) for end in result.intervals[symbol.key])
@@ -92,13 +91,13 @@ def _interval(symbol: Symbol, result: Assessment) -> str:
     return f"{low} or more" if low else f"{high} or less" if high else "not determined"
 
 
-def state(result: Assessment) -> str:
+def state(result: Findings) -> str:
     """Where the stock stands, and whether the intervals allow the other side."""
     biomass, rate = _side(result, "B_BMSY", "BMSY"), _side(result, "u_uMSY", "uMSY")
     return f"In {result.series.years[-1]} the biomass was {biomass}, and the harvest rate was {rate}."
 
 
-def _side(result: Assessment, key: str, reference: str) -> str:
+def _side(result: Findings, key: str, reference: str) -> str:
     side = f"{'below' if result.estimates[key] < 1 else 'above'} {reference}"
     if key in result.intervals:
         low, high = result.intervals[key]
@@ -107,7 +106,7 @@ def _side(result: Assessment, key: str, reference: str) -> str:
     return side
 
 
-def outlook(result: Assessment) -> list[list[str]]:
+def outlook(result: Findings) -> list[list[str]]:
     """The projections as a table with a header row; empty if there are none."""
     if not result.projections:
         return []
@@ -121,12 +120,12 @@ def outlook(result: Assessment) -> list[list[str]]:
     return rows
 
 
-def method(result: Assessment) -> str:
+def method(result: Findings) -> str:
     """What was fitted, and how."""
-    options = result.options
+    options, weights = result.options, result.options.weights or {}
     parts = [f"{result.n} observations", f"{options.residuals} residuals", f"RSS {result.rss:.4g}"]
     parts.append("B0 = K" if options.b0 == "K" else "B0 free")
-    parts += [f"weight {weight:g} on '{name}'" for name, weight in options.weights.items() if weight != 1]
+    parts += [f"weight {weight:g} on '{name}'" for name, weight in weights.items() if weight != 1]
     if replicates := result.bootstrap:
         parts.append(
             f"{replicates.replicates} replicates (seed {options.seed}), "
@@ -135,7 +134,7 @@ def method(result: Assessment) -> str:
     return ", ".join(parts)
 
 
-def text(result: Assessment) -> str:
+def text(result: Findings) -> str:
     """The summary that `lakevic assess` prints."""
     blocks = [f"{title(result)}\nStatus: {result.status}"]
     if result.status == "ok":
@@ -160,52 +159,42 @@ def text(result: Assessment) -> str:
     return "\n\n".join(filter(None, blocks))
 
 
-def stocks_table(results: Mapping[str, Assessment | Failure]) -> list[list[str]]:
+def stocks_table(results: Mapping[str, Findings | Failure]) -> list[list[str]]:
     """A column for each of a few stocks, as in the paper, or a shorter row for each of many."""
-    fits = [result for result in results.values() if isinstance(result, Assessment)]
+    fits = [result for result in results.values() if isinstance(result, Findings)]
     shown = symbols("", fits[0].series.catch_unit if fits else "")
     few = len(results) <= _STOCKS_ACROSS
     shown = shown if few else [symbol for symbol in shown if symbol.key in _HEADLINES]
     rows = [["Stock", "Status", "Last year", *(symbol.plain for symbol in shown)]]
     for name, result in results.items():
         cells = [""] * (len(shown) + 1)
-        if isinstance(result, Assessment) and result.status == "ok":
+        if isinstance(result, Findings) and result.status == "ok":
             values = {s.key: f"{value} ({ends})" if ends else value for s, value, ends in estimates(result)}
             cells = [str(result.series.years[-1]), *(values[symbol.key] for symbol in shown)]
         rows.append([name, result.status, *cells])
     return [list(column) for column in zip(*rows, strict=True)] if few else rows
 
 
-def stock_notes(result: Assessment | Failure) -> list[str]:
+def stock_notes(result: Findings | Failure) -> list[str]:
     """What stands against one stock's estimates."""
     if isinstance(result, Failure):
         return [f"Not fitted: {result.message.rstrip('.')}."]
     return [*([REFUSAL] if result.reasons else []), *result.reasons, *result.remedies, *result.warnings]
 
 
-def stocks_columns(results: Mapping[str, Assessment | Failure]) -> list[str]:
+def stocks_columns(results: Mapping[str, Findings | Failure]) -> list[str]:
     """Which column was read as what, for any of the stocks."""
-    fits = (result for result in results.values() if isinstance(result, Assessment))
+    fits = (result for result in results.values() if isinstance(result, Findings))
     return list(dict.fromkeys(phrase for fit in fits for phrase in fit.series.columns))
 
 
-def stocks_text(results: Mapping[str, Assessment | Failure]) -> str:
+def stocks_text(results: Mapping[str, Findings | Failure]) -> str:
     """The summary of several stocks."""
     rows = stocks_table(results)
     blocks = [f"Schaefer assessments of {len(results)} stocks", _aligned(rows, "<" + ">" * len(rows[0])), KEY]
     blocks += [_bullets(name, stock_notes(result)) for name, result in results.items()]
     closing = [*_read(stocks_columns(results)), "--stock NAME shows one stock in full."]
     return "\n\n".join(filter(None, [*blocks, "\n".join(map(_wrapped, closing))]))
-
-
-def html(result: Assessment) -> str:
-    """The summary that a notebook shows."""
-    return render("notebook.html", result=result)
-
-
-def stocks_html(results: Mapping[str, Assessment | Failure]) -> str:
-    """The summary of several stocks that a notebook shows."""
-    return render("notebook.html", results=results)
 
 
 def render(template: str, **values: Any) -> str:

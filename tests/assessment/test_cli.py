@@ -1,5 +1,6 @@
 """The command and the Python function, from the outside."""
 
+import inspect
 import io
 import json
 import os
@@ -43,6 +44,44 @@ def mixed_stocks():
     """One stock that fits, one that is unidentified, one that cannot be read and one too short to fit."""
     files = {"Good": "clean", "Open": "rising_index", "Gap": "blank_catch", "Short": "three_years"}
     return pd.concat(pd.read_csv(INPUTS / f"{file}.csv").assign(stock=name) for name, file in files.items())
+
+
+def libraries(import_times):
+    imported = {line.split("|")[-1].strip() for line in import_times.decode("ascii").splitlines()}
+    assert "lakevic.cli" in imported
+    return imported & {"numpy", "pandas", "scipy", "sympy", "matplotlib", "jinja2", "openpyxl"}
+
+
+def test_the_help_loads_no_library():
+    with process("-X", "importtime", "-m", "lakevic", "assess", "--help") as child:
+        assert libraries(child.communicate()[1]) == set()
+    assert child.returncode == 0
+
+
+def test_the_function_shows_and_describes_each_released_keyword():
+    unset = "stock from_year to_year index fill_catch weights report year catch effort stock_column sheet"
+    released = dict.fromkeys([*unset.split(), "separator", "decimal", "encoding"])
+    released |= {"b0": "free", "residuals": "log", "bootstrap": 1000, "seed": 2015, "jobs": 1}
+    source, *keywords = inspect.signature(lakevic.assess).parameters.values()
+    assert source.name == "source"
+    assert {keyword.name: keyword.default for keyword in keywords} == released
+    assert [name for name in released if f"\n{name} : " not in lakevic.assess.__doc__] == []
+
+
+def test_an_unknown_keyword_is_a_type_error():
+    with pytest.raises(TypeError, match="unexpected keyword argument 'boostrap'"):
+        lakevic.assess(CLEAN, boostrap=0)
+
+
+def test_a_pickle_of_the_release_finds_its_classes():
+    homes = {
+        "result": "Assessment Band Bootstrap Diagnostic Fit Options Peel Projection",
+        "series": "Series",
+        "stocks": "Failure Stocks",
+    }
+    for module, names in homes.items():
+        for name in names.split():
+            assert pickle.loads(f"clakevic.assessment.{module}\n{name}\n.".encode()).__name__ == name
 
 
 def test_version_and_help(run):
@@ -207,8 +246,9 @@ def test_no_stock_fitted_is_status_2(run):
 
 
 def test_two_processes_give_what_one_gives():
-    stocks = mixed_stocks()
-    frame = pd.concat([stocks, stocks.assign(stock=stocks["stock"] + " too")])
+    # It takes eight stocks to get a second process, and those that cannot be read cost nothing.
+    gap = pd.read_csv(INPUTS / "blank_catch.csv")
+    frame = pd.concat([mixed_stocks(), *(gap.assign(stock=f"Gap {n}") for n in range(4))])
     alone, shared = (lakevic.assess(frame, bootstrap=20, weights={"cpue": 2}, jobs=jobs) for jobs in (1, 2))
     assert shared.to_list() == alone.to_list()
     assert pickle.loads(pickle.dumps(shared)).to_list() == alone.to_list()
@@ -240,8 +280,7 @@ def test_an_ascii_console_and_no_heavy_import(tmp_path):
         out, err = child.communicate()
     assert child.returncode == 0
     assert rb"Sangara \xe9 \u9c7c" in out
-    imported = {line.split("|")[-1].strip() for line in err.decode("ascii").splitlines()}
-    assert imported & {"numpy", "pandas", "scipy", "sympy", "matplotlib", "jinja2", "openpyxl"} == {"numpy"}
+    assert libraries(err) == {"numpy"}
 
 
 def test_a_closed_pipe_is_no_fault():

@@ -8,7 +8,7 @@ import pytest
 
 from lakevic.assessment import diagnostics, refits
 from lakevic.assessment.fit import fit, solve
-from lakevic.assessment.result import Options
+from lakevic.assessment.options import Options
 from lakevic.assessment.run import assess_series
 from lakevic.assessment.series import Series
 
@@ -43,6 +43,11 @@ def sound():
 def peels():
     """The retrospective by the plain route: a fit to each shortened series."""
     return [fit(first_years(TWO, count)) for count in range(29, 24, -1)]
+
+
+@pytest.fixture(scope="module")
+def one_way():
+    return assessed(simulate(3, "one-way trip", noise=0.02).series)
 
 
 def test_a_sound_fit_passes_everything_and_has_no_warning(sound):
@@ -102,8 +107,8 @@ def test_a_late_collapse_of_the_index_fails_the_retrospective_and_the_hindcast()
     assert checks["retrospective"].result == checks["hindcast"].result == "fail"
 
 
-def test_a_one_way_trip_lacks_contrast():
-    assert assessed(simulate(3, "one-way trip", noise=0.02).series).diagnostics["contrast"].result == "fail"
+def test_a_one_way_trip_lacks_contrast(one_way):
+    assert one_way.diagnostics["contrast"].result == "fail"
 
 
 def test_indices_in_conflict_fail_when_one_is_dropped():
@@ -168,12 +173,11 @@ def test_whatever_undermines_the_estimates_is_said(series, options, phrases):
     assert [phrase for phrase in phrases if phrase not in said] == []
 
 
-def test_a_failed_check_is_a_warning_in_the_summary_and_in_json():
-    result = assessed(simulate(3, "one-way trip", noise=0.02).series)
-    warning = result.to_dict()["warnings"][-1]
+def test_a_failed_check_is_a_warning_in_the_summary_and_in_json(one_way):
+    warning = one_way.to_dict()["warnings"][-1]
     assert warning.startswith("Diagnostics that fail: ")
     assert "Contrast in the data" in warning
-    assert str(result).count("- Diagnostics that fail: ") == 1
+    assert str(one_way).count("- Diagnostics that fail: ") == 1
 
 
 def test_noise_fitted_with_k_at_its_limit_passes_neither_contrast_nor_retrospective():

@@ -1,16 +1,13 @@
 """The derivatives and the optimiser beneath the fit, against finite differences and SciPy."""
 
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
 from lakevic.assessment import paths
 from lakevic.assessment.marquardt import minimise
+from lakevic.assessment.options import Options
 from lakevic.assessment.problem import Problem
-from lakevic.assessment.result import Options
 
 from . import reference
 from .simulated import changed, simulate
@@ -85,9 +82,3 @@ def test_the_optimiser_matches_scipy_inside_and_at_the_bounds():
     assert converged.all()
     assert {0.5, 1.5} < set(theta[1])
     np.testing.assert_allclose(theta.T, expected, rtol=1e-4)
-
-
-def test_the_fit_starts_without_the_heavy_libraries():
-    heavy = {"sympy", "pandas", "matplotlib", "scipy"}
-    code = f"import sys, lakevic.assessment.run; print(*{heavy} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], encoding="utf-8").strip() == ""

@@ -8,7 +8,8 @@ import pytest
 
 from lakevic.assessment import bootstrap
 from lakevic.assessment.fit import fit_many, solve
-from lakevic.assessment.result import ESTIMATES, Options
+from lakevic.assessment.options import Options
+from lakevic.assessment.records import ESTIMATES
 from lakevic.assessment.run import assess_series
 from lakevic.assessment.series import Series
 

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lakevic.assessment.reading import Choices, names, read
+from lakevic.assessment.options import Choices
+from lakevic.assessment.reading import names
+from lakevic.assessment.reading.source import read
 from lakevic.errors import InputError
 
 YEARS = list(range(2001, 2007))
@@ -123,7 +125,7 @@ def changed(values, **at):
 
 @pytest.mark.parametrize(("name", "role"), [(name, role) for role in ROLES for name in ROLES[role]])
 def test_what_a_name_says(name, role):
-    assert names.role(name) == role
+    assert names.role_of(name) == role
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lakevic.assessment.reading import read
+from lakevic.assessment.reading.source import read
 from lakevic.errors import InputError
 
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=120)

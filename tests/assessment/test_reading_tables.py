@@ -7,7 +7,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from lakevic.assessment.reading import Choices, read
+from lakevic.assessment.options import Choices
+from lakevic.assessment.reading.source import read
 from lakevic.errors import InputError
 
 HEADER = ["Year", "Catch (t)", "CPUE"]

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from lakevic.assessment.reading import Choices, read
+from lakevic.assessment.options import Choices
+from lakevic.assessment.reading.source import read
 from lakevic.errors import InputError
 
 YEARS = [1998, 1999, 2000, 2001, 2002, 2003]

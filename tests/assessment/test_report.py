@@ -144,7 +144,11 @@ def test_a_full_disk_leaves_the_old_report(tmp_path):
 
     report = tmp_path / "report.html"
     report.write_bytes(b"old")
-    with mock.patch.object(Path, "write_text", half_write), pytest.raises(InputError, match="No space"):
+    with (
+        mock.patch("lakevic.assessment.report.page", return_value="new" * 100),
+        mock.patch.object(Path, "write_text", half_write),
+        pytest.raises(InputError, match="No space"),
+    ):
         lakevic.assess(INPUTS / "flat_index.csv", bootstrap=0, report=report)
     assert [(path, path.read_bytes()) for path in tmp_path.iterdir()] == [(report, b"old")]
 

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from lakevic.assessment.reading import names
+from lakevic.assessment.options import Choices
 from lakevic.assessment.reading.cells import Row
-from lakevic.assessment.reading.choices import Choices
+from lakevic.assessment.reading.names import Role, bare, rank, role_of, roles_of
 from lakevic.assessment.reading.numerals import (
     Cell,
     is_calendar_year,
@@ -45,7 +45,7 @@ class Columns:
 
 def matches(wanted: str, candidates: list[str]) -> list[int]:
     """The places of the names that a user means: the exact one, or the same but for case and unit."""
-    for form in (str, str.casefold, lambda name: names.bare(name).casefold()):
+    for form in (str, str.casefold, lambda name: bare(name).casefold()):
         if found := [place for place, name in enumerate(candidates) if name and form(name) == form(wanted)]:
             return found
     return []
@@ -60,9 +60,7 @@ def assign(table: Table, choices: Choices) -> Columns:
         "stock": choices.stock_column,
     }
     chosen = {role: _named(table, name, _flag(role)) for role, name in flags.items() if name is not None}
-    roles = {
-        place: role for place, role in enumerate(names.roles(table.names)) if place not in chosen.values()
-    }
+    roles = {place: role for place, role in enumerate(roles_of(table.names)) if place not in chosen.values()}
     asked = _asked_indices(table, choices, roles, chosen)
     if len({*chosen.values(), *asked}) < len(chosen) + len(asked):
         twice = next(place for place in chosen.values() if [*chosen.values(), *asked].count(place) > 1)
@@ -120,12 +118,12 @@ def _named(table: Table, wanted: str, flag: str) -> int:
 
 
 def _asked_indices(
-    table: Table, choices: Choices, roles: dict[int, names.Role], chosen: dict[str, int]
+    table: Table, choices: Choices, roles: dict[int, Role], chosen: dict[str, int]
 ) -> list[int]:
     """The columns of --index. Asking for the effort, or for a CPUE that it gives, enters it in `chosen`."""
     efforts = [place for place, role in roles.items() if role == "effort"]
     asked = []
-    for name in choices.index:
+    for name in choices.index or ():
         if name.casefold() == "cpue" and not matches(name, table.names) and (efforts or "effort" in chosen):
             if "effort" not in chosen:
                 chosen["effort"] = _best(table, efforts, "effort") or efforts[0]
@@ -140,8 +138,8 @@ def _best(table: Table, places: list[int], role: str) -> int | None:
     """The one column that is plainly meant, among those whose names allow a role."""
     if not places:
         return None
-    lowest = min(names.rank(table.names[place]) for place in places)
-    best = [place for place in places if names.rank(table.names[place]) == lowest]
+    lowest = min(rank(table.names[place]) for place in places)
+    best = [place for place in places if rank(table.names[place]) == lowest]
     if len(best) > 1:
         raise InputError(
             f"the {role} could be any of the columns {listed(table.name(place) for place in best)}: "
@@ -150,7 +148,7 @@ def _best(table: Table, places: list[int], role: str) -> int | None:
     return best[0]
 
 
-def _year(table: Table, roles: dict[int, names.Role]) -> int:
+def _year(table: Table, roles: dict[int, Role]) -> int:
     top = table.rows[:50]
     named = [place for place, role in roles.items() if role == "year"]
     dated = [place for place in named if any(is_calendar_year(row.at(place)) for row in top)]
@@ -198,7 +196,7 @@ def _holds_numbers(cells: list[Cell]) -> bool:
 
 def _counts_rows(name: str, cells: list[Cell], before_year: bool) -> bool:
     """Whether a column numbers the rows, even under the name "index", as pandas saves it."""
-    if names.role(name) != "other" and name.casefold() not in ("index", "idx", "indice"):
+    if role_of(name) != "other" and name.casefold() not in ("index", "idx", "indice"):
         return False
     numbers = sorted({number for cell in cells if (number := whole_number(cell)) is not None})
     if len(numbers) < len(cells):

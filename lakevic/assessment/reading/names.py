@@ -73,7 +73,7 @@ def bare(name: str) -> str:
     return " ".join(_BRACKETS.sub(" ", name).split())
 
 
-def role(name: str) -> Role:
+def role_of(name: str) -> Role:
     """What a column of this name holds. What is in brackets counts where the rest says nothing."""
     said, aside = words(bare(name)), words(" ".join(_BRACKETS.findall(name)))
     if aside and set(aside) <= _SPREAD | {"95", "of", "scale", "percent"} and set(aside) & _SPREAD:
@@ -84,9 +84,9 @@ def role(name: str) -> Role:
     return _role(aside, []) if found == "other" and not set(said) & (_SPREAD | _SUBJECT) else found
 
 
-def roles(header: list[str]) -> list[Role]:
+def roles_of(header: list[str]) -> list[Role]:
     """The role of each column. "SE trawl" is an index, unless it stands beside a "trawl" to describe."""
-    found, said = [role(name) for name in header], [words(bare(name)) for name in header]
+    found, said = [role_of(name) for name in header], [words(bare(name)) for name in header]
     plain = [
         set(own)
         for own, kind in zip(said, found, strict=True)
@@ -100,7 +100,7 @@ def roles(header: list[str]) -> list[Role]:
             set(rest) <= index | _QUANTITY or (own[0] not in _PLACE and index <= set(rest)) for index in plain
         )
         aside = " ".join(_BRACKETS.findall(header[place]))
-        if not describes and (kind := role(f"{' '.join(rest)} ({aside})")) in ("cpue", "index"):
+        if not describes and (kind := role_of(f"{' '.join(rest)} ({aside})")) in ("cpue", "index"):
             found[place] = kind
     return found
 
@@ -151,10 +151,10 @@ def rank(name: str) -> tuple[int, bool]:
     kinds = (*_YEARS, {"stock", "stocks"})
     kind = next((place for place, vocabulary in enumerate(kinds) if said & vocabulary), len(kinds))
     plain = said <= _CATCH | _EFFORT | _STOCK | _TOTAL | _FILLER | _MASS | frozenset().union(*_YEARS)
-    return (kind if role(name) in ("year", "stock") else 0), not plain
+    return (kind if role_of(name) in ("year", "stock") else 0), not plain
 
 
-def unit(name: str) -> str:
+def unit_of(name: str) -> str:
     """The unit that a name gives, as in "Catch (t)" or "catch_kg"."""
     if bracketed := _BRACKETS.findall(name):
         return bracketed[-1].strip()

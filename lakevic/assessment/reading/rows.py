@@ -5,9 +5,9 @@ import unicodedata
 from collections import defaultdict
 from functools import lru_cache
 
-from lakevic.assessment.reading import names
 from lakevic.assessment.reading.cells import Row
 from lakevic.assessment.reading.columns import Columns, matches
+from lakevic.assessment.reading.names import is_statistic, role_of
 from lakevic.assessment.reading.numerals import is_number, year_of
 from lakevic.assessment.reading.table import Table
 from lakevic.assessment.reading.wording import listed, one_line, quoted
@@ -43,7 +43,7 @@ def undated_rows(table: Table, columns: Columns) -> list[str]:
     for row in table.rows:
         label = one_line(row.at(columns.year))
         if year_of(row.at(columns.year)) is not None or any(
-            names.is_statistic(str(c)) for c in (label, *row.cells[:3])
+            is_statistic(str(c)) for c in (label, *row.cells[:3])
         ):
             continue
         if _is_other_header(table, row, columns) and first < row.number < last:
@@ -59,7 +59,7 @@ def undated_rows(table: Table, columns: Columns) -> list[str]:
 
 
 def _is_other_header(table: Table, row: Row, columns: Columns) -> bool:
-    roles = [names.role(one_line(cell)) for cell in row.cells]
+    roles = [role_of(one_line(cell)) for cell in row.cells]
     used = [columns.year, columns.catch, *columns.indices]
     repeats = all(
         matches(one_line(row.at(place)), [table.names[place]]) for place in used if table.names[place]

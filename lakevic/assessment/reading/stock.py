@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from lakevic.assessment.reading.choices import Choices
+from lakevic.assessment.options import Choices
 from lakevic.assessment.reading.columns import MOST_YEARS
 from lakevic.assessment.reading.numerals import Numbers, is_missing
 from lakevic.assessment.reading.wording import listed, listed_years, quoted

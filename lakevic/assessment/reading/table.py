@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from lakevic.assessment.reading import names
+from lakevic.assessment.options import Choices
 from lakevic.assessment.reading.cells import Grid, Row, filled
-from lakevic.assessment.reading.choices import Choices
+from lakevic.assessment.reading.names import role_of
 from lakevic.assessment.reading.numerals import Cell, is_calendar_year, is_missing, is_number
 from lakevic.assessment.reading.wording import listed, one_line
 from lakevic.errors import InputError
@@ -64,14 +64,14 @@ def _is_comment(row: Row) -> bool:
 def _named_header(rows: list[Row], choices: Choices) -> int | None:
     """The place of the row that names the most kinds of column, at least two, before the data begin."""
     given = {choices.year: "year", choices.catch: "catch", choices.effort: "effort"}
-    given |= dict.fromkeys(choices.index, "index")
+    given |= dict.fromkeys(choices.index or (), "index")
     roles = {name.casefold(): role for name, role in given.items() if name}
     best, most = None, 2
     for place, row in enumerate(rows[:_SEARCHED_ROWS]):
         if best is not None and _is_data(row):
             break
         texts = [one_line(cell)[:200] for cell in row.cells[:_MOST_COLUMNS] if cell and not is_number(cell)]
-        kinds = {roles.get(text.casefold()) or names.role(text) for text in texts} - {"other"}
+        kinds = {roles.get(text.casefold()) or role_of(text) for text in texts} - {"other"}
         if len(kinds) >= most and not (best is not None and _is_comment(row) > _is_comment(rows[best])):
             best, most = place, len(kinds)
     return best
@@ -121,7 +121,7 @@ def _lacks_first_name(header: list[str], rows: list[Row]) -> bool:
     body = [row for row in rows[:_SEARCHED_ROWS] if _is_data(row)]
     if not body or any(len(row.cells) != len(header) + 1 for row in body):
         return False
-    year = next((place for place, name in enumerate(header) if names.role(name) == "year"), None)
+    year = next((place for place, name in enumerate(header) if role_of(name) == "year"), None)
     if year is not None and any(is_calendar_year(row.cells[year]) for row in body[:5]):
         return False
     return all(is_calendar_year(row.cells[0 if year is None else year + 1]) for row in body)

@@ -1,0 +1,76 @@
+"""`lakevic.assess`: read a table, assess its stocks and write the report."""
+
+from dataclasses import Field, fields
+from inspect import Parameter, Signature, cleandoc, formatannotation
+from textwrap import fill
+from typing import Any, TypeVar
+
+from lakevic.assessment.options import KEYWORDS, Choices, Options, Run
+from lakevic.assessment.reading.source import Source, read
+from lakevic.assessment.result import Assessment
+from lakevic.assessment.stocks import Stocks, assess_stock, assess_stocks, with_named_weights
+
+Record = TypeVar("Record", Choices, Options, Run)
+
+
+def assess(source: Source, **keywords: Any) -> Assessment | Stocks:
+    """Fit the discrete Schaefer model to catches and indices, as `lakevic assess` does.
+
+    Parameters
+    ----------
+    source : path or pandas.DataFrame
+        Delimited text, an xlsx workbook or a DataFrame, with the year, the catch, and indices or effort.
+        A DataFrame may have the year as its index. Give a column or a sheet by name, or by number from 1.
+    {keywords}
+
+    Returns
+    -------
+    Assessment or Stocks
+        An `Assessment`, whose `status` is "ok" or "unidentified"; or, for several stocks, a dict of them by
+        name, with a `Failure` for each that cannot be fitted. Both print as a summary, and
+        display in a notebook.
+
+    Raises
+    ------
+    lakevic.errors.InputError
+        If the table or an option cannot be used. The message is one line, and names the cause.
+    """
+    if unknown := keywords.keys() - {option.name for option in KEYWORDS}:
+        raise TypeError(f"assess() got an unexpected keyword argument {min(unknown)!r}")
+    run = _record(Run, keywords)
+    found = read(source, _record(Choices, keywords))
+    options = with_named_weights(_record(Options, keywords), found)
+    if run.report is not None:
+        from lakevic.assessment.report import check_report, write_report
+
+        check_report(run.report, source, len(found))
+    result = (
+        assess_stocks(found, options, run.jobs)
+        if len(found) > 1
+        else assess_stock(next(iter(found.values())), options)
+    )
+    if run.report is not None:
+        write_report(result, run.report)
+    return result
+
+
+def _record(kind: type[Record], keywords: dict[str, Any]) -> Record:
+    return kind(**{option.name: keywords.get(option.name, option.default) for option in fields(kind)})
+
+
+def _described(option: Field[Any]) -> str:
+    choices, text = option.metadata["parsing"].get("choices"), option.metadata["doc"]
+    kind = f"{{{', '.join(map(repr, choices))}}}" if choices else formatannotation(option.type)
+    sentence = fill(f"{text[0].upper()}{text[1:]}.", 104, initial_indent="    ", subsequent_indent="    ")
+    return f"{option.name} : {kind.replace('collections.abc.', '')}\n{sentence}"
+
+
+# So that help(), Jupyter and the API page show each keyword.
+assess.__doc__ = cleandoc(assess.__doc__ or "").replace("{keywords}", "\n".join(map(_described, KEYWORDS)))
+assess.__signature__ = Signature(  # type: ignore[attr-defined]
+    [
+        Parameter("source", Parameter.POSITIONAL_OR_KEYWORD, annotation=Source),
+        *(Parameter(o.name, Parameter.KEYWORD_ONLY, default=o.default, annotation=o.type) for o in KEYWORDS),
+    ],
+    return_annotation=Assessment | Stocks,
+)
