@@ -27,11 +27,13 @@ from scipy.optimize import least_squares
 
 from lakevic.assessment.bootstrap import refit, replicate, resamples
 from lakevic.assessment.fit import fit, solve
+from lakevic.assessment.options import Options
 from lakevic.assessment.paths import LOWER, UPPER
-from lakevic.assessment.result import REPLICATES, SEED, Options
 from lakevic.assessment.run import assess_series, intervals
 from tests.assessment.reference import least_rss, published
 from tests.assessment.simulated import HISTORIES, awkward, simulate
+
+REPLICATES, SEED = Options.bootstrap, Options.seed
 
 
 def timed(work, repeats=1):
