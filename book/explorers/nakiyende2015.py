@@ -43,7 +43,7 @@ def slider(name: str, label: str, size: float, *, from_zero: bool = False) -> Sl
 
 
 def status(first: int, last: int, last_catch: float) -> list[Line]:
-    rate = last_catch / B2014
+    rate = schaefer.harvest_rate(B2014, last_catch)
     # The estimates have three digits, so the results get no more.
     line = functools.partial(Line, digits=3)
     return [
@@ -94,7 +94,7 @@ def scene(paper: Paper, stock: str) -> Scene:
         Curve("BMSY", BMSY, "neutral", "dotted"),
     ]
     rates = [
-        Curve("Harvest rate u", 100 * taken / B, stock),
+        Curve("Harvest rate u", 100 * schaefer.harvest_rate(B, taken), stock),
         Curve("uMSY", 100 * UMSY, "neutral", "dotted"),
     ]
     return Scene(

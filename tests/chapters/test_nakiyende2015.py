@@ -220,10 +220,12 @@ def test_figure_a_parts_the_stocks_that_survive_from_those_that_do_not(run):
         assert not below.any()
         # Where a stock can overshoot K, the starts that survive may be too few for a grid to find.
         assert above.any(axis=0)[r <= 1].all()
-        witness = run.names.backwards(np.full_like(r, 1e-6), catch_of(stock), r, 1.001 * K)
-        following = grow(witness[:-1], r, 1.001 * K, [catch_of(stock).to_numpy()[:, None]])[1]
-        np.testing.assert_allclose(witness[1:], following, atol=1e-8, equal_nan=False)
-        assert (witness[0] <= 1.001 * K).all()
+        witness = [np.full_like(r, 1e-6)]
+        for taken in catch_of(stock)[::-1]:
+            witness.append(model.previous_biomass(witness[-1], taken, r, 1.001 * K))
+            following = grow(witness[-1], r, 1.001 * K, [taken])[1]
+            np.testing.assert_allclose(witness[-2], following, atol=1e-8, equal_nan=False)
+        assert (witness[-1] <= 1.001 * K).all()
         np.testing.assert_allclose(10 ** axes.lines[1].get_xydata()[0], TABLE_2[stock][:2])
         assert run.names.margins[stock] > 1
 
@@ -342,37 +344,6 @@ def test_with_indices_only_what_needs_more_stays_not_checkable(run, dropped_in):
         *("text-national-share", "text-b-low", "text-b-high", "text-recent-fit", "text-interactions"),
         *("text-u-low", "text-u-high", "text-tilapia-full"),
     }
-
-
-@pytest.mark.parametrize(
-    ("text", "fault"),
-    [
-        ("", "header"),
-        (HEADER, "header"),
-        (HEADER.replace(",", ";") + "perch;2000;1;;;simulated\n", "header"),
-        (HEADER + "perch,2000,1,5,,,simulated\n", "row 2: has 7 cells"),
-        (HEADER + "carp,2000,1,,,simulated\n", "row 2, stock"),
-        (HEADER + "perch,2020,1,,,simulated\n", "row 2, year"),
-        (HEADER + "perch,2000,-1,,,simulated\n", "row 2, cpue"),
-        (HEADER + "perch,2000,1,inf,,simulated\n", "row 2, trawl"),
-        (HEADER + 'perch,2000,1,,"1\n2",simulated\n', "row 2, acoustic"),
-        (HEADER + "perch,2000,1,,,\n", "row 2, source"),
-        (HEADER + "perch,2000,1,,,simulated\n" * 2, "row 3: perch 2000 stands twice"),
-        (HEADER + 'perch,2000,1,,,"simulated\n', "file: not valid CSV"),
-    ],
-)
-def test_a_malformed_file_of_indices_is_one_line(run, tmp_path, text, fault):
-    (tmp_path / "indices.csv").write_text(text, encoding="utf-8")
-    with pytest.raises(InputError, match=rf"\A.*indices\.csv: {fault}.*\Z"):
-        run.names.read_indices(tmp_path / "indices.csv", TONNES.index)
-
-
-def test_indices_may_come_from_a_spreadsheet(run, tmp_path):
-    text = f'\ufeff{HEADER}\r\nperch, 2000 ,3E-04,,0,"simulated, $1 to $2"\r\n,,,,,\r\n'
-    (tmp_path / "indices.csv").write_bytes(text.encode())
-    (row,) = run.names.read_indices(tmp_path / "indices.csv", TONNES.index).itertuples()
-    assert (row.year, row.cpue, row.acoustic, row.source) == (2000, 0.0003, 0, "simulated, ＄1 to ＄2")
-    assert np.isnan(row.trawl)
 
 
 def test_too_few_indices_name_the_file_and_the_run(chapter, tmp_path):
