@@ -61,10 +61,16 @@ def require(values: Mapping[str, Any], domain: Mapping[str, Range]) -> dict[str,
     return numbers
 
 
-def warn_of_near_names(given: Iterable[Any], wanted: Iterable[str]) -> None:
-    """Warn of each given name that is not wanted, but looks like a misspelling of one that is."""
+def warn_of_near_names(given: Iterable[Any], wanted: Iterable[str], known: Iterable[str] = ()) -> None:
+    """Warn of each given name that is neither wanted nor `known`, but looks like a slip for a wanted one."""
     for name, meant in _near_names(tuple(given), tuple(wanted)):
-        warnings.warn(f"{name!r} is ignored: did you mean {meant!r}?", stacklevel=_callers_level())
+        if name not in known:
+            warn(f"{name!r} is ignored: did you mean {meant!r}?")
+
+
+def warn(message: str) -> None:
+    """Give a warning at the reader's own line."""
+    warnings.warn(message, stacklevel=_callers_level())
 
 
 def _number(value: Any) -> float:

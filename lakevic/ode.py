@@ -1,28 +1,50 @@
 """A system of ordinary differential equations, from which every other form of a model derives."""
 
-import warnings
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sympy
 from numpy.typing import ArrayLike, NDArray
 
-from lakevic.domains import Range
+from lakevic.domains import ANY, NON_NEGATIVE, Range, require, warn, warn_of_near_names
+from lakevic.solvers import equilibria, linearisation
+from lakevic.solvers.field import Field
+from lakevic.solvers.rules import Rules
+from lakevic.typeset import expression_tex
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["Model"]
 
 Parameters = Mapping[str, float]
+Schedules = Mapping[str, float | Callable[[float], float]]
 
 
-@dataclass(frozen=True, eq=False)
+class _BadValueError(ValueError, ArithmeticError):
+    """A value that an integration cannot go on with."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """An autonomous system: each state's symbol, mapped to its rate of change.
+    """A system of equations: each state's symbol, mapped to its rate of change.
 
-    Numeric methods take the state in that order, and the parameters by name.
+    Numeric methods take the state in that order, and the parameters by name. Other names are ignored,
+    with a warning if one is nearly a parameter's.
+
+    Parameters
+    ----------
+    rates
+        The rate of each state, as a SymPy expression.
+    non_negative
+        Whether the states are amounts, such as stocks, which `simulate` stops at zero.
+    domain
+        The values that parameters may take, by name. Any other may be any finite number.
 
     Examples
     --------
@@ -43,6 +65,16 @@ class Model:
             for state, rate in self.rates.items()
         }
         object.__setattr__(self, "rates", MappingProxyType(exact))
+
+    def __repr__(self) -> str:
+        return f"Model({', '.join(f'd{state}/dt = {rate}' for state, rate in self.rates.items())})"
+
+    def _repr_latex_(self) -> str:
+        rows = (
+            rf"\frac{{d {expression_tex(state)}}}{{d t}} &= {expression_tex(rate)}"
+            for state, rate in self.rates.items()
+        )
+        return r"$\displaystyle \begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
 
     @property
     def states(self) -> tuple[sympy.Symbol, ...]:
@@ -69,38 +101,209 @@ class Model:
         matrix = np.array(self._jacobian(state, self._values(parameters)), dtype=float)
         return np.sort_complex(np.linalg.eigvals(matrix))[::-1]
 
-    def simulate(
-        self, initial: ArrayLike, parameters: Parameters, times: ArrayLike, *, tolerance: float = 1e-11
-    ) -> NDArray[np.float64]:
-        """Integrate from `initial` at the first of `times`; return a row a state and a column a time.
+    def equilibria(self, values: Parameters) -> "pd.DataFrame":
+        """Every non-negative state at which all the rates are zero, once each, in ascending order.
+
+        A stock that is held at zero while its rate there is negative, as under a quota, is not listed.
+        Equilibria that only the rounding of the values could part, as at a double root, count as one.
+
+        Returns
+        -------
+        DataFrame
+            A column for each state, and `stable`: whether every eigenvalue of the Jacobian has a negative
+            real part. So it is false where the linearisation cannot tell, as at a centre or a double root.
 
         Raises
         ------
-        ArithmeticError
-            If the solution blows up, or the integrator fails for another reason.
-        """
-        from scipy.integrate import odeint
+        ValueError
+            If a value is missing, not finite, outside the model's domain or a function of time.
 
-        values = self._values(parameters)
-        with warnings.catch_warnings(action="ignore"):  # A failure is raised below.
-            path, report = odeint(
-                lambda state, _: self._rate(state, values),
-                initial,
-                times,
-                rtol=tolerance,
-                atol=tolerance * 1e-3,
-                mxstep=100_000,
-                full_output=True,
-            )
-        if "successful" not in report["message"] or not np.isfinite(path).all():
-            raise ArithmeticError(f"the solution does not reach the last time: {report['message']}")
-        return path.T
+        Warns
+        -----
+        UserWarning
+            If there may be others. All are found if the rates are ratios of polynomials in the states and
+            the equilibria are isolated.
+
+        Examples
+        --------
+        >>> x, r, K = sympy.symbols("x r K")
+        >>> Model({x: r * x * (1 - x / K)}).equilibria({"r": 0.5, "K": 100})
+               x  stable
+        0    0.0   False
+        1  100.0    True
+        """
+        return self._table([self._checked(values)])
+
+    def sweep(self, name: str, points: Iterable[float], values: Parameters) -> "pd.DataFrame":
+        """The `equilibria` with the parameter `name` at each of `points`, which fill a first column.
+
+        `values` need not hold `name`. A point with no equilibrium has no row.
+        """
+        if (name := str(name)) not in self._names:
+            raise ValueError(f"{name!r} is not a parameter of the model, which has {', '.join(self._names)}")
+        return self._table([self._checked({**values, name: point}) for point in points], name)
+
+    def elasticities(self, state: ArrayLike | Parameters, values: Parameters) -> "pd.DataFrame":
+        """By how many per cent an equilibrium moves for one per cent more of each parameter.
+
+        Parameters
+        ----------
+        state
+            The equilibrium, to five digits or more: in order, by name, or as a row of `equilibria`.
+            A row of `sweep` also gives the value of the parameter that was swept.
+        values
+            The parameters.
+
+        Returns
+        -------
+        DataFrame
+            d ln(state) / d ln(parameter): a row for each state and a column for each parameter.
+            The row of a state that is zero is NaN.
+
+        Raises
+        ------
+        ValueError
+            If the state is no equilibrium, or the Jacobian is singular there, or a value is not valid.
+        """
+        import pandas as pd
+
+        named = self._by_name(state)
+        swept = {name: named[name] for name in self._names if name in named and "stable" in named}
+        numbers = self._checked({**values, **swept})
+        wanted = dict.fromkeys(self._state_names, ANY)
+        point = require({name: named[name] for name in wanted if name in named}, wanted)
+        table = linearisation.elasticities(self._field, np.array(list(point.values())), numbers)
+        return pd.DataFrame(table, index=list(self._state_names), columns=list(self._names))
+
+    def simulate(
+        self, initial: ArrayLike, parameters: Schedules, times: ArrayLike, *, tolerance: float = 1e-11
+    ) -> NDArray[np.float64]:
+        """Integrate from `initial` at the first of `times`; return a row a state and a column a time.
+
+        A parameter may be a function of time, and may jump. It is sampled at `times` and 400 times in each
+        unit of time (from 20,000 to 500,000 times in all), so a change that is briefer may be missed.
+
+        A `Piecewise` rate switches at its threshold. A state that both sides push towards the threshold
+        stays on it. In a `non_negative` model, a state stays at zero for as long as its rate is negative.
+
+        Raises
+        ------
+        ValueError
+            If a value is missing or NaN, or a `non_negative` model starts below zero.
+        ArithmeticError
+            If the solution blows up, or the integrator fails for another reason. The message names any
+            value that is infinite or outside the model's domain.
+        """
+        self._check_names(parameters)
+        given = {name: parameters[name] for name in self._names}
+        values = {name: value if callable(value) else _float(name, value) for name, value in given.items()}
+        start = self._start(initial)
+        constants = {name: value for name, value in values.items() if not callable(value)}
+        try:
+            if any(map(math.isnan, constants.values())):
+                raise ArithmeticError("the solution is undefined")
+            return self._integrate(start, values, np.asarray(times, dtype=float), tolerance)
+        except (ArithmeticError, ValueError) as failure:
+            try:
+                require(constants, {name: self.domain.get(name, ANY) for name in constants})
+            except ValueError as fault:
+                raise _BadValueError(f"{fault}; {failure}") from None
+            raise
+
+    def _integrate(
+        self, start: NDArray[np.float64], values: Schedules, times: NDArray[np.float64], tolerance: float
+    ) -> NDArray[np.float64]:
+        from lakevic.solvers import trajectories
+
+        if times.ndim != 1 or not times.size or not np.isfinite(times).all():
+            raise _BadValueError("the times must be a sequence of finite numbers")
+        numbers = list(values.values())
+        if not (self._rules.thresholds or any(map(callable, numbers))):
+            run = trajectories.smooth_above_zero if self.non_negative else trajectories.smooth
+            if (
+                path := run(lambda state, _: self._rate(state, numbers), start, times, tolerance)
+            ) is not None:
+                return path
+        return trajectories.switching(self._rules, start, values, times, tolerance, self.non_negative)
+
+    def _table(self, cases: Sequence[list[float]], swept: str | None = None) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns = [*([swept] if swept else []), *self._state_names]
+        if "stable" in columns:
+            raise ValueError("the table has a column 'stable' of its own: give that symbol another name")
+        rows, stable, doubts = [], [], set()
+        for values in cases:
+            states, reasons = equilibria.equilibria(self._field, values)
+            point = [values[self._names.index(swept)]] if swept else []
+            rows += [[*point, *state] for state in states]
+            stable += [linearisation.is_stable(self._field, state, values) for state in states]
+            doubts |= reasons
+        if doubts:
+            warn(f"cannot promise all the equilibria: {'; '.join(sorted(doubts))}")
+        return pd.DataFrame(rows, columns=columns, dtype=float).assign(stable=np.array(stable, dtype=bool))
+
+    def _by_name(self, state: Any) -> dict[str, Any]:
+        if hasattr(state, "columns"):
+            if len(state) != 1:
+                raise ValueError(f"give one equilibrium, not a table of {len(state)}")
+            state = state.iloc[0]
+        if hasattr(state, "_asdict"):
+            state = state._asdict()
+        if hasattr(state, "items") and not all(isinstance(name, int) for name, _ in state.items()):
+            return {str(name): level for name, level in state.items()}
+        return dict(zip(self._state_names, self._in_order(state).tolist(), strict=True))
+
+    def _in_order(self, state: ArrayLike) -> NDArray[np.float64]:
+        levels = np.array(state, dtype=float, ndmin=1)
+        if levels.shape != (len(self.states),):
+            raise ValueError(f"the state needs one number for each of {', '.join(self._state_names)}")
+        return levels
+
+    def _start(self, initial: ArrayLike) -> NDArray[np.float64]:
+        start = self._in_order(initial)
+        named = {f"the initial {name}": level for name, level in zip(self._state_names, start, strict=True)}
+        try:
+            require(named, dict.fromkeys(named, NON_NEGATIVE if self.non_negative else ANY))
+        except ValueError as fault:
+            raise _BadValueError(str(fault)) from None
+        return start
+
+    def _checked(self, values: Parameters) -> list[float]:
+        self._check_names(values)
+        given = {name: values[name] for name in self._names}
+        if varying := [name for name, value in given.items() if callable(value)]:
+            raise ValueError(f"an equilibrium needs a constant {', '.join(varying)}, not a function of time")
+        return list(require(given, {name: self.domain.get(name, ANY) for name in given}).values())
 
     def _values(self, parameters: Parameters) -> list[float]:
-        missing = [symbol.name for symbol in self.parameters if symbol.name not in parameters]
-        if missing:
+        self._check_names(parameters)
+        return [float(parameters[name]) for name in self._names]
+
+    def _check_names(self, values: Schedules) -> None:
+        warn_of_near_names(values.keys(), self._names, self._other_names)
+        if missing := [name for name in self._names if name not in values]:
             raise ValueError(f"the model needs a value for {', '.join(missing)}")
-        return [float(parameters[symbol.name]) for symbol in self.parameters]
+
+    @cached_property
+    def _names(self) -> tuple[str, ...]:
+        return tuple(symbol.name for symbol in self.parameters)
+
+    @cached_property
+    def _state_names(self) -> tuple[str, ...]:
+        return tuple(map(str, self.states))
+
+    @cached_property
+    def _other_names(self) -> tuple[str, ...]:
+        return (*self._state_names, *self.domain)
+
+    @cached_property
+    def _field(self) -> Field:
+        return Field(self.rates, self.parameters)
+
+    @cached_property
+    def _rules(self) -> Rules:
+        return Rules(self.rates, self.parameters)
 
     @cached_property
     def _rate(self) -> Callable[..., Any]:
@@ -109,3 +312,10 @@ class Model:
     @cached_property
     def _jacobian(self) -> Callable[..., Any]:
         return sympy.lambdify([self.states, self.parameters], self.jacobian.tolist(), "math")
+
+
+def _float(name: str, value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a number or a function of time, not {value!r}") from None

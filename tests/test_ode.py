@@ -46,3 +46,32 @@ def test_a_model_cannot_be_changed():
 
 def test_a_decimal_coefficient_is_exact():
     assert Model({x: 1.1 * a * x}).rates[x] == sympy.Rational(11, 10) * a * x
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda values: LOTKA_VOLTERRA.rate([1, 1], values),
+        lambda values: LOTKA_VOLTERRA.eigenvalues([1, 1], values),
+        lambda values: LOTKA_VOLTERRA.simulate([1, 1], values, [0, 1]),
+        lambda values: LOTKA_VOLTERRA.equilibria(values),
+        lambda values: LOTKA_VOLTERRA.sweep("b", [1], values),
+        lambda values: LOTKA_VOLTERRA.elasticities([0.7, 1.5], values),
+    ],
+)
+def test_a_near_name_warns_once_at_the_caller_s_line(call):
+    with pytest.warns(UserWarning, match="'A' is ignored: did you mean 'a'") as caught:
+        call({**PARAMETERS, "A": 2, "delta": 1})
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_state_s_own_name_is_no_near_miss():
+    stock = sympy.Symbol("A")
+    assert Model({stock: a - stock}).equilibria({"a": 2, "A": 5}).A.tolist() == [2]
+
+
+def test_a_model_shows_its_equations():
+    assert repr(LOTKA_VOLTERRA) == "Model(dx/dt = x*(a - y), dy/dt = y*(-b + x))"
+    tex = Model({x: sympy.Symbol("tau1") * y, y: -x})._repr_latex_()
+    assert r"\frac{d x}{d t} &= \tau_{1} y \\ \frac{d y}{d t} &= - x" in tex

@@ -1,0 +1,96 @@
+"""A model's equilibria as formulas in its parameters, for each choice of the states that are zero."""
+
+import functools
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import sympy
+
+from lakevic.solvers.field import Rates
+
+root = sympy.Symbol("root")
+
+
+class Branch(NamedTuple):
+    """A `state` for each real `root` of a polynomial, whose `coefficients` start at the highest power."""
+
+    state: list[sympy.Expr]
+    coefficients: list[sympy.Expr]
+
+
+class Reduction(NamedTuple):
+    """The `branch` of equilibria on a face, or None if it has none, provided that no `proviso` is zero."""
+
+    branch: Branch | None
+    provisos: list[sympy.Expr]
+
+
+def faces(rates: Rates) -> Iterator[Rates]:
+    """For each set of states that stay at zero once there, the equations of the other states."""
+    for zero in itertools.product((False, True), repeat=len(rates)):
+        known = dict.fromkeys(itertools.compress(rates, zero), sympy.S.Zero)
+        if all(rates[state].xreplace(known) == 0 for state in known):
+            others = {state: rate.xreplace(known) for state, rate in rates.items() if state not in known}
+            yield {state: per_capita(rate, state) or rate for state, rate in others.items()}
+
+
+def per_capita(rate: sympy.Expr, state: sympy.Symbol) -> sympy.Expr | None:
+    """`rate / state` with the state cancelled, or None if it is not a factor of the rate."""
+    if rate.is_Add:
+        terms = [per_capita(term, state) for term in rate.args]
+        return None if None in terms else sympy.Add(*terms)
+    if rate.is_Mul:
+        for index, factor in enumerate(rate.args):
+            if (quotient := per_capita(factor, state)) is not None:
+                return sympy.Mul(*rate.args[:index], quotient, *rate.args[index + 1 :])
+    base, power = rate.as_base_exp()
+    return rate / state if base == state and (power - 1).is_nonnegative else None
+
+
+def eliminate(face: Rates, states: tuple[sympy.Symbol, ...], root: sympy.Symbol = root) -> Reduction | None:
+    """Solve the linear equations one by one, until at most one polynomial is left. `solve` takes minutes.
+
+    Return None if more than that is left.
+    """
+    equations, unknowns, provisos = dict(face), list(face), []
+    state = [name if name in face else sympy.S.Zero for name in states]
+    while equations:
+        if constants := [equation for equation in equations.values() if not equation.has(*unknowns)]:
+            return Reduction(None, [*provisos, constants[0]])
+        if not (pivot := _pivot(equations, unknowns)):
+            break
+        owner, unknown = pivot
+        equation = equations.pop(owner)
+        provisos.append(_slope(equation, unknown))
+        solved = {unknown: -equation.xreplace({unknown: sympy.S.Zero}) / provisos[-1]}
+        unknowns.remove(unknown)
+        equations = {name: other.xreplace(solved) for name, other in equations.items()}
+        state = [value.xreplace(solved) for value in state]
+    if not equations:
+        return Reduction(Branch(state, [sympy.S.One, sympy.S.Zero]), provisos)
+    if len(equations) > 1:
+        return None
+    numerator = sympy.numer(sympy.together(next(iter(equations.values()))))
+    if not numerator.is_polynomial(*unknowns):
+        return None
+    values = [value.xreplace({unknowns[0]: root}) for value in state]
+    return Reduction(Branch(values, sympy.Poly(numerator, *unknowns).all_coeffs()), provisos)
+
+
+def _pivot(
+    equations: dict[sympy.Symbol, sympy.Expr], unknowns: list[sympy.Symbol]
+) -> tuple[sympy.Symbol, sympy.Symbol] | None:
+    """An equation's owner, and an unknown in which that equation is linear."""
+    present = {owner: [name for name in unknowns if equations[owner].has(name)] for owner in equations}
+    pairs = [(owner, name) for owner, names in present.items() for name in names]
+    # A state's own equation is the safer one: a slider may set an interaction to zero, but not crowding.
+    pairs.sort(key=lambda pair: (len(present[pair[0]]), pair[0] != pair[1]))
+    return next(
+        ((owner, name) for owner, name in pairs if not _slope(equations[owner], name).has(name)), None
+    )
+
+
+@functools.lru_cache(maxsize=1024)
+def _slope(equation: sympy.Expr, unknown: sympy.Symbol) -> sympy.Expr:
+    return equation.diff(unknown)

@@ -1,0 +1,159 @@
+"""The real solutions of rational equations, in exact arithmetic, so that no scale can hide one."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import sympy
+from sympy.polys.rootisolation import dup_isolate_real_roots_sqf
+from sympy.polys.sqfreetools import dup_sqf_part
+
+from lakevic.solvers.branches import Branch
+from lakevic.solvers.field import Rates
+
+Known = dict[sympy.Expr, Fraction]
+
+ROOT = sympy.Dummy("root")
+
+
+def value(expression: sympy.Expr, known: Known) -> Fraction:
+    """An expression's value, given those of its symbols. `known` also keeps the values of its parts."""
+    if (result := known.get(expression)) is not None:
+        return result
+    if expression.is_Rational:
+        result = Fraction(expression.p, expression.q)
+    elif expression.is_Add:
+        result = sum((value(term, known) for term in expression.args), Fraction(0))
+    elif expression.is_Mul:
+        result = math.prod((value(factor, known) for factor in expression.args), start=Fraction(1))
+    elif expression.is_Pow and expression.exp.is_Integer:
+        result = value(expression.base, known) ** int(expression.exp)
+    else:
+        number = expression.xreplace({name: sympy.Rational(known[name]) for name in expression.free_symbols})
+        if not number.is_real:
+            raise ZeroDivisionError(f"{expression} has no real value")
+        result = Fraction(str(number if number.is_Rational else number.evalf(40)))
+    known[expression] = result
+    return result
+
+
+def points(branch: Branch, known: Known, *, turning: bool = False) -> Iterator[list[float]]:
+    """The branch's state at each real root of its polynomial, or with `turning` at each turning point."""
+    if not any(state.has(ROOT) for state in branch.state):
+        if not turning:
+            yield [float(value(state, known)) for state in branch.state]
+        return
+    coefficients = [value(coefficient, known) for coefficient in branch.coefficients]
+    scale = math.lcm(*(coefficient.denominator for coefficient in coefficients))
+    polynomial = list(itertools.dropwhile(lambda a: a == 0, (int(a * scale) for a in coefficients)))
+    for bracket in _real_roots(_differentiate(polynomial) if turning else polynomial):
+        try:
+            yield _state_at(branch.state, known, *bracket)
+        except (ZeroDivisionError, OverflowError):
+            continue  # Clearing the fractions made a root of a pole.
+
+
+def triangulate(face: Rates, states: Sequence[sympy.Symbol], known: Known) -> list[Branch] | None:
+    """A face's solutions at these values by a Gröbner basis, or None if they are not isolated."""
+    equations = [_with_values(equation, states, known) for equation in face.values()]
+    unknowns = list(face)
+    system = [sympy.numer(sympy.together(equation)) for equation in equations]
+    divisors = {sympy.numer(sympy.together(base)) for rate in equations for base in divisors_of(rate)}
+    for divisor in sorted(divisors, key=str):  # An inverse for each keeps the poles out.
+        unknowns.insert(0, sympy.Dummy())
+        system.append(unknowns[0] * divisor - 1)
+    basis = sympy.groebner(system, *unknowns, order="grevlex", domain=sympy.QQ)
+    if basis.exprs == [1]:
+        return []
+    if not basis.is_zero_dimensional:
+        return None
+    solved, polynomial = _shape(basis.exprs, unknowns)
+    return [Branch([solved.get(state, sympy.S.Zero) for state in states], polynomial.all_coeffs())]
+
+
+def divisors_of(expression: sympy.Expr) -> set[sympy.Expr]:
+    """All that the expression divides by."""
+    return {power.base for power in expression.atoms(sympy.Pow) if power.exp.is_negative}
+
+
+def _with_values(expression: sympy.Expr, states: Sequence[sympy.Symbol], known: Known) -> sympy.Expr:
+    if not expression.has(*states):
+        return sympy.Rational(value(expression, known))
+    if expression.is_Symbol:
+        return expression
+    return expression.func(*(_with_values(part, states, known) for part in expression.args))
+
+
+def _shape(
+    system: list[sympy.Expr], unknowns: list[sympy.Symbol]
+) -> tuple[dict[sympy.Symbol, sympy.Expr], sympy.Poly]:
+    """Each unknown as a polynomial in `ROOT`, and the polynomial whose roots give the solutions.
+
+    By the shape lemma these exist once no solution is repeated, and `ROOT` tells the solutions apart.
+    """
+    weight = 0
+    while True:
+        mixture = sum(weight**power * name for power, name in enumerate(reversed(unknowns)))
+        *rows, last = _lexical([*system, ROOT - mixture], [*unknowns, ROOT])
+        solved = {name: sympy.expand(name - row) for name, row in zip(unknowns, rows, strict=False)}
+        if len(rows) == len(unknowns) and not any(row.has(*unknowns) for row in solved.values()):
+            return solved, sympy.Poly(last, ROOT)
+        if weight == 1:  # Seidenberg's lemma: these make every solution simple.
+            orders = ([*unknowns[:at], *unknowns[at + 1 :], name] for at, name in enumerate(unknowns))
+            system = system + [sympy.sqf_part(_lexical(system, order)[-1]) for order in orders]
+        weight += 1
+
+
+def _lexical(system: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> list[sympy.Expr]:
+    return sympy.groebner(system, *unknowns, order="grevlex", domain=sympy.QQ).fglm("lex").exprs
+
+
+def _state_at(
+    formulas: list[sympy.Expr], known: Known, polynomial: list[int], low: Fraction, high: Fraction
+) -> list[float]:
+    """The formulas at the root between `low` and `high`, narrowed until both ends give the same floats."""
+    for bits in (80, 320, 1280):
+        low, high = _narrow(polynomial, low, high, bits)
+        first, second = (
+            [float(value(formula, at)) for formula in formulas]
+            for at in (known | {ROOT: low}, known | {ROOT: high})
+        )
+        if first == second:
+            break
+    return [a if math.isclose(a, b) else 0.0 for a, b in zip(first, second, strict=True)]
+
+
+def _real_roots(polynomial: list[int]) -> list[tuple[list[int], Fraction, Fraction]]:
+    """For each distinct real root: a polynomial with it as a simple root, and a bracket."""
+    if len(polynomial) < 2:
+        return []
+    simple = dup_sqf_part(list(map(sympy.ZZ, polynomial)), sympy.ZZ)
+    return [
+        (list(map(int, simple)), *(Fraction(int(end.numerator), int(end.denominator)) for end in ends))
+        for ends in dup_isolate_real_roots_sqf(simple, sympy.ZZ, fast=True)
+    ]
+
+
+def _narrow(polynomial: list[int], low: Fraction, high: Fraction, bits: int) -> tuple[Fraction, Fraction]:
+    """Bisect until the ends share so many bits. Whole numbers are ten times as fast as fractions."""
+    scale = low.denominator * high.denominator
+    left, right = int(low * scale), int(high * scale)
+    # An end may be the neighbouring root, and then the slope gives the sign just inside.
+    sign = _sign(polynomial, left, scale) or _sign(_differentiate(polynomial), left, scale)
+    while (right - left) << bits > abs(left):
+        middle, left, right, scale = left + right, 2 * left, 2 * right, 2 * scale
+        side = _sign(polynomial, middle, scale) * sign
+        left, right = middle if side >= 0 else left, middle if side <= 0 else right
+    return Fraction(left, scale), Fraction(right, scale)
+
+
+def _sign(polynomial: list[int], numerator: int, denominator: int) -> int:
+    total, power = 0, 1
+    for coefficient in polynomial:
+        total, power = total * numerator + coefficient * power, power * denominator
+    return (total > 0) - (total < 0)
+
+
+def _differentiate(polynomial: list[int]) -> list[int]:
+    return [a * power for a, power in zip(polynomial, range(len(polynomial) - 1, 0, -1), strict=False)]

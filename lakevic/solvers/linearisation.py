@@ -1,0 +1,91 @@
+"""What the Jacobian says of an equilibrium: whether it is stable, and how it moves with each parameter."""
+
+import itertools
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+import sympy
+from sympy.polys.matrices import DomainMatrix
+
+from lakevic.solvers.field import ROUNDING, Array, Compiled, Field, just_inside
+
+_MARGIN = 1e-13
+# Five significant digits are within 5e-5.
+_AS_TYPED = 2e-4
+
+
+def is_stable(field: Field, state: Array, values: Sequence[float]) -> bool:
+    """Whether every eigenvalue has a negative real part, by more than rounding could account for."""
+    matrix, sizes = field.jacobian(state, values)
+    if not np.isfinite(matrix).all():
+        return False
+    largest = np.linalg.eigvals(matrix).real.max()
+    if abs(largest) > 1e-6 * sizes.max():
+        return bool(largest < 0)
+    # A slow mode beside fast ones is lost in floating point, so decide exactly.
+    shift = _MARGIN * np.diag(np.diag(sizes))
+    return _is_hurwitz(matrix + shift) and _is_hurwitz(matrix - shift)
+
+
+def elasticities(field: Field, state: Array, values: Sequence[float]) -> Array:
+    """d ln(state) / d ln(parameter) at the equilibrium that `state` rounds, by implicit differentiation."""
+    rest = _polish(field, state, values)
+    if not (np.allclose(rest, state, rtol=_AS_TYPED, atol=0) and field.is_at_rest(rest, values, 1e-12)):
+        rates = ", ".join(f"{rate:g}" for rate in field.rate(state, values)[0])
+        raise ValueError(
+            f"the state is not an equilibrium at these values: its rates are {rates}. "
+            "Take a row of equilibria(values), or give five digits or more"
+        )
+    if _is_singular(field, rest, values):
+        raise ValueError(
+            "the Jacobian is singular at this equilibrium, as at a bifurcation, so it has no elasticities"
+        )
+    matrix = _limit(field.jacobian, rest, values)[0]
+    change = np.linalg.solve(matrix, -_limit(field.response, rest, values))
+    return change / np.where(rest == 0, np.nan, rest)[:, None] + 0.0
+
+
+def _is_hurwitz(matrix: Array) -> bool:
+    """Routh's test of the characteristic polynomial."""
+    rows = [[sympy.QQ(*entry.as_integer_ratio()) for entry in row] for row in matrix.tolist()]
+    polynomial = DomainMatrix(rows, matrix.shape, sympy.QQ).charpoly()
+    exact = [Fraction(int(a.numerator), int(a.denominator)) for a in polynomial]
+    upper, lower = exact[::2], exact[1::2]
+    while lower:
+        if lower[0] <= 0:
+            return False
+        pairs = itertools.zip_longest(upper[1:], lower[1:], fillvalue=Fraction(0))
+        upper, lower = lower, [a - b * upper[0] / lower[0] for a, b in pairs]
+    return True
+
+
+def _polish(field: Field, state: Array, values: Sequence[float]) -> Array:
+    """Newton's method on the states that are not zero. It needs many steps at a double root."""
+    state, free = state.copy(), state != 0
+    for _ in range(50):
+        if field.is_at_rest(state, values, ROUNDING / 10):
+            break
+        matrix, rate = _limit(field.jacobian, state, values)[0], _limit(field.rate, state, values)[0]
+        try:
+            state[free] -= np.linalg.solve(matrix[np.ix_(free, free)], rate[free])
+        except np.linalg.LinAlgError:
+            break
+    return state
+
+
+def _is_singular(field: Field, state: Array, values: Sequence[float]) -> bool:
+    """Whether rounding, in the Jacobian or in the place of the equilibrium, could make it singular."""
+    matrix, sizes = _limit(field.jacobian, state, values)
+    try:
+        inverse = np.abs(np.linalg.inv(matrix))
+        blur = inverse @ (ROUNDING * _limit(field.rate, state, values)[1]) * (state != 0)
+        doubt = ROUNDING * sizes + np.abs(_limit(field.jacobian, state + blur, values)[0] - matrix)
+        return bool(np.abs(np.linalg.eigvals(inverse @ doubt)).max() > 0.1)
+    except np.linalg.LinAlgError:
+        return True
+
+
+def _limit(function: Compiled, state: Array, values: Sequence[float]) -> Array:
+    result = function(state, values)
+    return result if np.isfinite(result).all() else function(just_inside(state), values)

@@ -1,0 +1,60 @@
+"""A numerical search for the positive roots of equations that algebra cannot solve. It may miss some."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import optimize
+
+from lakevic.solvers.field import Array, Field
+
+_SCAN = np.geomspace(1e-15, 1e15, 3001)
+_STARTS = 60
+_FOUND = 1e-13
+
+
+def search(field: Field, values: Sequence[float]) -> Iterator[Array]:
+    """Positive states at which the rates are zero. One may come several times."""
+    with np.errstate(all="ignore"):
+        found = list(_scan(field, values) if len(field.states) == 1 else _descend(field, values))
+    return (state for state in found if (np.abs(_imbalance(state, field, values)) < _FOUND).all())
+
+
+def _imbalance(state: Array, field: Field, values: Sequence[float]) -> Array:
+    """Each rate as a share of its terms' size. It is NaN if they all underflow."""
+    rate, sizes = field.rate(state, values)
+    return rate / np.where(sizes > 0, sizes, np.nan)
+
+
+def _scan(field: Field, values: Sequence[float]) -> Iterator[Array]:
+    """The changes of sign along a grid, to which the turning points are added to part close roots."""
+
+    def rate(state: float) -> float:
+        return field.rate(np.array([state]), values)[0, 0]
+
+    def slope(state: float) -> float:
+        return field.jacobian(np.array([state]), values)[0, 0, 0]
+
+    marks: list[float] = []
+    for function in (slope, rate):
+        grid = np.union1d(_SCAN, marks)
+        signs = np.sign([function(state) for state in grid])
+        for at in np.flatnonzero(np.abs(np.diff(signs)) > 0):
+            try:
+                marks.append(optimize.brentq(function, grid[at], grid[at + 1], xtol=1e-300, disp=False))
+            except ValueError:
+                continue  # The sign changes across a pole.
+    return (np.array([mark]) for mark in marks)
+
+
+def _descend(field: Field, values: Sequence[float]) -> Iterator[Array]:
+    """Least squares in the states' logarithms, from starts near the parameters' own magnitudes."""
+    magnitudes = np.log([1.0, *(abs(value) for value in values if value)])
+    random, shape = np.random.default_rng(0), (_STARTS, len(field.states))
+    starts = random.choice([*magnitudes, *magnitudes, *-magnitudes], shape) + random.normal(0, 1.5, shape)
+
+    def residual(logs: Array) -> Array:
+        return np.nan_to_num(_imbalance(np.exp(logs), field, values), nan=2.0)
+
+    for start in starts:
+        options = {"xtol": 1e-15, "ftol": 1e-12, "factor": 1.0, "maxiter": 100 * len(start)}
+        yield np.exp(optimize.root(residual, start, method="lm", options=options).x)

@@ -1,0 +1,209 @@
+"""Stocks that stop at zero, parameters that change with time, and rules that switch, against closed forms."""
+
+import math
+
+import numpy as np
+import pytest
+import sympy
+from sympy import Piecewise
+
+from lakevic.domains import POSITIVE
+from lakevic.ode import Model
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+x, y, t, r, K, h, c, d = sympy.symbols("x y t r K h c d")
+GROWTH = r * x * (1 - x / K)
+QUOTA = Model({x: GROWTH - h}, non_negative=True, domain={"K": POSITIVE})
+EFFORT = Model({x: GROWTH - h * x}, non_negative=True)
+CLOSED_BELOW = Model({x: GROWTH - Piecewise((0, x < c), (h * x, True))})
+RULE = {"r": 1, "K": 100, "h": 0.8, "c": 50}
+
+
+def logistic(start, time, r=1.0, K=100.0, h=0.0):
+    """The stock under a harvest h x."""
+    return 1 / (r / K / (r - h) + (1 / start - r / K / (r - h)) * np.exp((h - r) * np.asarray(time)))
+
+
+def close(expected):
+    return pytest.approx(np.asarray(expected, dtype=float), rel=1e-7, abs=1e-8)
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1, 1e9])
+def test_a_stock_under_too_large_a_quota_stops_at_zero(scale):
+    times = np.linspace(0, 10, 41)
+    (path,) = QUOTA.simulate([50 * scale], {"r": 1, "K": 100 * scale, "h": 50 * scale}, times)
+    assert path / scale == close(np.where(times < math.pi / 2, 50 - 50 * np.tan(times / 2), 0))
+    assert (path[times > math.pi / 2] == 0).all()
+
+
+def test_other_states_may_go_below_zero():
+    assert Model({x: -h}).simulate([1], {"h": 1}, [0, 3])[0] == close([1, -2])
+
+
+def test_a_stock_leaves_zero_when_its_rate_turns_positive_even_between_the_times_asked_for():
+    model = Model({x: t - 2, t: sympy.S.One}, non_negative=True)
+    assert model.simulate([1, 0], {}, [0, 5])[0] == close([1, 4.5])
+    assert model.simulate([0, 0], {}, [0, 1, 2, 3])[0] == close([0, 0, 0, 0.5])
+
+
+def test_a_stock_at_zero_feeds_nothing():
+    model = Model({x: -h, y: x}, non_negative=True)
+    assert model.simulate([2, 0], {"h": 1}, [0, 1, 9]) == close([[2, 1, 0], [0, 1.5, 2]])
+
+
+def test_a_smooth_run_has_the_same_digits_with_or_without_the_stop():
+    run = [60], {"r": 1, "K": 100, "h": 10}, np.linspace(0, 20, 9)
+    assert (QUOTA.simulate(*run) == Model(QUOTA.rates).simulate(*run)).all()
+
+
+def test_a_stock_that_decays_is_never_negative():
+    times = np.linspace(0, 400, 401)
+    (path,) = EFFORT.simulate([50], {"r": 1, "K": 100, "h": 2}, times)
+    assert path.min() >= 0
+    assert path == close(logistic(50, times, h=2))
+
+
+def test_a_stock_recovers_from_very_few():
+    values = {"r": 1, "K": 100, "h": lambda time: 3 if time < 30 else 0}
+    assert EFFORT.simulate([50], values, [0, 90])[0, -1] == close(logistic(logistic(50, 30, h=3), 60))
+
+
+def test_a_root_of_the_stock_is_never_taken_below_zero():
+    model = Model({x: -sympy.sqrt(x)}, non_negative=True)
+    assert model.simulate([1], {}, [0, 1, 3])[0] == close([1, 0.25, 0])
+
+
+@pytest.mark.parametrize(
+    ("start", "change", "message"),
+    [
+        ([-1], {}, "the initial x must be zero or more, not -1"),
+        ([math.nan], {}, "the initial x must be a finite number"),
+        ([1, 2], {}, "one number for each of x"),
+        ([50], {"r": math.nan}, "r must be a finite number, not nan"),
+        ([50], {"h": math.inf}, "h must be a finite number, not inf"),
+        ([50], {"h": "lots"}, "h must be a number or a function of time"),
+        ([50], {"K": 0}, "K must be positive, not 0"),
+        ([50], {"K": -1}, "K must be positive, not -1"),
+        (
+            [50],
+            {"h": lambda time: 1 if time < 2 else math.nan},
+            "h must be a finite number, not nan at time 2",
+        ),
+    ],
+)
+def test_bad_input_is_named(start, change, message):
+    with pytest.raises(ValueError, match=message):
+        QUOTA.simulate(start, {"r": 1, "K": 100, "h": 1, **change}, [0, 5])
+
+
+def test_values_outside_the_domain_are_taken_where_they_work():
+    assert QUOTA.simulate([1], {"r": 1, "K": math.inf, "h": 0}, [0, 1])[0, 1] == close(math.e)
+
+
+@pytest.mark.parametrize(("opens", "years"), [(0, 50), (0.37, 50), (11 / 12, 50), (0.5, 200)])
+def test_a_closed_month_is_not_stepped_over(opens, years):
+    values = {"r": 1, "K": 100, "h": lambda time: 0 if opens <= time % 1 < opens + 1 / 12 else 0.5}
+    stock = 50
+    for _ in range(years):
+        stock = logistic(logistic(logistic(stock, opens, h=0.5), 1 / 12), 11 / 12 - opens, h=0.5)
+    assert EFFORT.simulate([50], values, [0, years])[0, -1] == close(stock)
+
+
+def test_a_brief_smooth_pulse_is_not_stepped_over():
+    pulse = {"h": lambda time: math.exp(-(((time - 31.4) / 0.01) ** 2))}
+    assert Model({x: h}).simulate([0], pulse, [0, 50])[0, -1] == close(0.01 * math.sqrt(math.pi))
+
+
+@pytest.mark.parametrize("times", [np.linspace(0, 20, 30), np.linspace(3, -9, 7), [1, 1, 2, 2], [4]])
+def test_a_smooth_season_forwards_and_backwards(times):
+    (path,) = Model({x: r * x}).simulate([1], {"r": np.cos}, times)
+    assert path == close(np.exp(np.sin(times) - np.sin(times[0])))
+
+
+def test_a_season_may_be_written_with_a_clock():
+    model = Model({x: Piecewise((1, sympy.Mod(t, 1) < sympy.Rational(1, 12)), (0, True)), t: sympy.S.One})
+    assert model.simulate([0, 0], {}, [0, 24])[0, -1] == close(2)
+
+
+@pytest.mark.parametrize(
+    "harvest",
+    [
+        Piecewise((0, x < c), (h * x, True)),
+        Piecewise((h * x, x > c), (0, x <= c)),
+        Piecewise((h * x, x / c >= 1), (0, True)),
+        Piecewise((h * x, x > c), (0, True)) / 2 + Piecewise((h * x, 2 * x > 2 * c), (0, True)) / 2,
+        h * x * sympy.Heaviside(x - c),
+        h * x * (1 + sympy.sign(x - c)) / 2,
+    ],
+)
+@pytest.mark.parametrize("start", [10, 50, 90])
+def test_a_stock_comes_to_rest_on_the_threshold(harvest, start):
+    times = np.linspace(0, 100, 201)
+    expected = np.minimum(logistic(start, times), 50)
+    if start > 50:
+        expected = np.maximum(logistic(start, times, h=0.8), 50)
+    assert Model({x: GROWTH - harvest}).simulate([start], RULE, times)[0] == close(expected)
+
+
+def test_a_stock_passes_a_threshold_that_does_not_hold_it():
+    (path,) = CLOSED_BELOW.simulate([10], {**RULE, "h": 0.2}, [0, 5])
+    assert path[-1] == close(logistic(50, 5 - math.log(9), h=0.2))
+
+
+def test_a_stock_leaves_the_threshold_when_the_harvest_drops():
+    values = {**RULE, "h": lambda time: 0.8 if time < 10 else 0.2}
+    assert CLOSED_BELOW.simulate([90], values, [0, 9, 12])[0] == close([90, 50, logistic(50, 2, h=0.2)])
+
+
+def test_a_stock_follows_a_threshold_that_moves():
+    values = {**RULE, "c": lambda time: 50 + math.sin(time) if time < 10 else 70}
+    expected = [50, 50 + math.sin(5), logistic(50 + math.sin(10), 0.5), 70]
+    assert CLOSED_BELOW.simulate([50], values, [0, 5, 10.5, 20])[0] == close(expected)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_state_leaves_the_threshold_when_another_pushes_hard_enough(sign):
+    model = Model({x: y - sympy.sign(x), y: sympy.Integer(sign)})
+    # It arrives at t = 1/2, and is held until the push passes 1.
+    path = model.simulate([sign * 0.375, 0], {}, [0, 0.25, 0.75, 3])[0]
+    assert path == close(sign * np.array([0.375, 0.15625, 0, 2]))
+
+
+def test_the_catch_on_the_threshold_is_the_stock_s_growth():
+    catch = Piecewise((0, x < c), (h * x, True))
+    assert Model({x: GROWTH - catch, y: catch}).simulate([50, 0], RULE, [0, 8])[:, -1] == close([50, 200])
+
+
+def test_two_stocks_rest_on_their_own_thresholds_at_once():
+    rates = {
+        x: GROWTH - x * y / 1000 - Piecewise((h * x, x > c), (0, True)),
+        y: y * (1 - y / K) - Piecewise((h * y, y > d), (0, True)),
+    }
+    path = Model(rates, non_negative=True).simulate([90, 5], {**RULE, "d": 40}, [0, 1, 50])
+    assert path[1] == close([5, logistic(5, 1), 40])
+    assert path[0, -1] == close(50)
+
+
+def test_a_state_slides_along_a_curved_threshold():
+    push = Piecewise((1, x**2 + y**2 < 1), (-1, True))
+    times = np.linspace(0, 10, 21)
+    path = Model({x: push * x - y, y: push * y + x}).simulate([2, 0], {}, times)
+    assert path == close(np.maximum(2 * np.exp(-times), 1) * [np.cos(times), np.sin(times)])
+
+
+def test_a_quota_that_stops_at_zero_by_its_own_rule():
+    model = Model({x: Piecewise((-h, x > 0), (0, True))})
+    assert model.simulate([1], {"h": 1}, [0, 0.5, 4])[0] == close([1, 0.5, 0])
+
+
+def test_a_piece_need_not_have_a_value_beyond_its_threshold():
+    model = Model({x: Piecewise((-sympy.sqrt(x - 1), x > 1), (-1, True))})
+    assert model.simulate([2], {}, [0, 1, 1.5])[0] == close([2, 1.25, 1.0625])
+    assert Model({x: model.rates[x] - 1}).simulate([2], {}, [0, 1])[0, 1] == close(3 - 4 * math.log(2))
+
+
+@pytest.mark.parametrize("options", [{}, {"non_negative": True}])
+def test_a_blow_up_under_a_rule_is_an_error(options):
+    with pytest.raises(ArithmeticError, match="does not reach the last time"):
+        Model({x: Piecewise((x**2, x > 2), (1, True))}, **options).simulate([1], {}, [0, 5])
