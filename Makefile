@@ -16,7 +16,8 @@ test: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n 2 --dist loadgroup --doctest-modules --nbval --nbval-current-env lakevic tests $(wildcard book/*.ipynb)
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/pytest -q -n 2 --dist loadgroup --doctest-modules --nbval lakevic tests book
 
 lab: .venv/.lab
 	$(BIN)/jupyter lab --allow-root --notebook-dir=. --LabApp.default_url=/lab/tree/book

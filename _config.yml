@@ -1,11 +1,11 @@
-# `make book` runs the notebooks and fills in the pages, and then hands a copy to Jupyter Book with these settings.
 title: Lake Victoria's fisheries models, reproduced
 author: The lakevic contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, extra]
+exclude_patterns: [".*", _build]
 
 execute:
+  # lakevic.site.extension runs every notebook afresh, since any may depend on data/ and lakevic/.
   execute_notebooks: "off"
   stderr_output: error
 
@@ -19,11 +19,11 @@ latex:
 
 html:
   # Without one, a browser asks the host's root for its own.
-  favicon: _static/icon.svg
+  favicon: book/_static/icon.svg
   extra_footer: Text under CC BY 4.0, code under the MIT licence. Checked by AI models from OCR copies of the papers.
 
 sphinx:
-  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, lakevic.site.theme]
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, lakevic.site.extension]
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
@@ -32,7 +32,6 @@ sphinx:
     default_role: code
     html_context: {default_mode: auto}
     html_copy_source: false
-    html_extra_path: [extra]
     html_show_copyright: false
     # Summaries are fetched from the pages, which a browser forbids under file://.
     html_show_search_summary: false

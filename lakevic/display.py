@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import sympy
 
-from lakevic.typeset import expression_tex, formula_html, symbol_tex, text_html
+from lakevic.typeset import anchor_of, expression_tex, formula_html, symbol_tex, text_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -124,7 +124,9 @@ def table_html(header: list[str], rows: list[str], caption: str, kind: str = "")
     """A table of ready-made rows, in a box that scrolls on a narrow screen."""
     head = "".join(f'<th scope="col">{text_html(name)}</th>' for name in header)
     head = head and f"<thead><tr>{head}</tr></thead>"
-    title = f'<p class="table-caption">{text_html(caption)}</p>' if caption else ""
+    label = re.match(r"(Table|Appendix) \d+(?=\. )", caption)
+    anchor = f' id="{anchor_of(label[0])}"' if label else ""
+    title = f'<p class="table-caption"{anchor}>{text_html(caption)}</p>' if caption else ""
     body = "\n".join(rows)
     return (
         f'{title}<div class="scrolls"><table class="{html.escape(f"book-table {kind}".strip())}">\n'

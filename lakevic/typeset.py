@@ -45,6 +45,11 @@ def place_label(where: str) -> str:
     return ", ".join(label.capitalize() for label in labels)
 
 
+def anchor_of(label: str) -> str:
+    """The id in a page of what has this label: "Fig. 1a" becomes "fig-1a"."""
+    return "-".join(re.findall(r"[a-z0-9]+", label.lower()))
+
+
 def text_html(text: str) -> str:
     """Escape text for HTML, and mark what stands between dollar signs as mathematics."""
     return re.sub(r"\$([^$]+)\$", r'<span class="math">\\(\1\\)</span>', html.escape(text, quote=False))

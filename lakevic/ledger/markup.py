@@ -28,6 +28,11 @@ def badge(result: Row) -> str:
     return f'<span class="verdict verdict-{style}">{mark}&nbsp;{words}</span>'
 
 
+def link(result: Row, text: str) -> str:
+    """A link to a result's evidence, from a page beside the chapters."""
+    return f'<a href="{escape(result.address)}">{text_html(text)}</a>'
+
+
 def aside(text: str) -> str:
     """Text in small print, on a line of its own."""
     return f'<small class="aside" {_BLOCK}>{text_html(text)}</small>' if text else ""

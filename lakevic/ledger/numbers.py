@@ -9,6 +9,7 @@ from lakevic.datafiles import half_unit
 __all__ = ["half_unit", "judge"]
 
 AUTHORS_ARITHMETIC = Fraction(1, 1_000_000)
+_DIGITS_FOR_A_READER = 5
 
 
 def judge(
@@ -37,6 +38,20 @@ def relative_gap(printed: str, value: float) -> str:
 def plain_decimal(value: float, digits: int = 10) -> str:
     """A number with so many significant digits, and no exponent."""
     return format(Decimal(f"{float(_settled(value)):z.{digits - 1}e}"), "f")
+
+
+def for_a_reader(value: float, printed: str) -> str:
+    """Our value to five significant digits, or as many more as its whole part or its gap from `printed` needs.
+
+    Examples
+    --------
+    >>> for_a_reader(100.5275732, "90.05722268"), for_a_reader(329999.756, "329770"), for_a_reader(0, "7")
+    ('100.53', '330,000', '0')
+    """
+    theirs = float(printed.replace(",", ""))
+    least = max(_DIGITS_FOR_A_READER, len(f"{abs(value):.0f}"))
+    apart = (n for n in range(least, 11) if plain_decimal(value, n) != plain_decimal(theirs, n))
+    return f"{Decimal(plain_decimal(value, next(apart, least))).normalize():,f}"
 
 
 def _settled(value: float) -> Fraction:

@@ -52,7 +52,7 @@ UNEXPLAINED = Cause("None was found.", "Use the value that we obtain.", "Not ass
 
 @dataclass(frozen=True)
 class Row:
-    """A claim with its verdict. `edition` is that of the notebook that judged it."""
+    """A claim with its verdict. `edition` is its notebook's, and the site sets `page`."""
 
     paper: str
     id: str
@@ -74,6 +74,7 @@ class Row:
     conclusion: bool = False
     proviso: str = ""
     edition: int = 1
+    page: str = ""
 
     @property
     def origin(self) -> str:
@@ -86,6 +87,11 @@ class Row:
     def anchor(self) -> str:
         """The id of this result's evidence in its page."""
         return f"claim-{self.paper}-{self.id}"
+
+    @property
+    def address(self) -> str:
+        """The link to that evidence from a page beside the chapters."""
+        return f"{self.page or self.paper}.html#{self.anchor}"
 
     @property
     def explanation(self) -> str:

@@ -1,37 +1,55 @@
-"""What a chapter offers for download: its notebook, its data and its model."""
+"""What a chapter offers for download: its notebooks, its data and its model."""
 
 import copy
+from collections.abc import Mapping
 from html import escape
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
-from lakevic.site import sources
 from lakevic.site.pages import raw_html
 from lakevic.site.sbml import sbml_files
 
 
-def offer(root: Path, site: Path, name: str, notebook: NotebookNode) -> str:
-    """Write a chapter's downloads under `site`, and return the section that links to them."""
+def write(root: Path, site: Path, executed: Mapping[str, NotebookNode], keys: list[str]) -> None:
+    """Write the notebooks that offer downloads, as they ran, and each paper's models."""
     folder = site / "downloads"
     folder.mkdir(parents=True, exist_ok=True)
-    unpaired = copy.deepcopy(notebook)
-    unpaired.metadata.pop("jupytext", None)
-    nbformat.write(unpaired, folder / f"{name}.ipynb")
+    for name, notebook in executed.items():
+        if any("<!-- downloads -->" in cell.source for cell in notebook.cells):
+            unpaired = copy.deepcopy(notebook)
+            unpaired.metadata.pop("jupytext", None)
+            nbformat.write(unpaired, folder / _notebook_file(name))
+    for key in keys:
+        for file, text in sbml_files(key, root / "book").items():
+            (folder / file).write_text(text, encoding="utf-8")
 
-    is_paper = (root / "data" / name).is_dir()
-    models = sbml_files(name, root / "book") if is_paper else {}
-    for file, text in models.items():
-        (folder / file).write_text(text, encoding="utf-8")
+
+def section(site: Path, name: str) -> str:
+    """The section of the page `name` that links to its downloads, which must have been written."""
+    key = Path(name).name
+    notebook, checks = (
+        f"downloads/{_notebook_file(page)}" for page in (name, name.replace("/", "/checks/", 1))
+    )
     groups = {
-        "The notebook, which runs wherever <code>lakevic</code> is installed": [f"downloads/{name}.ipynb"],
-        "The data": list(sources.files(root, (f"data/{name}" if is_paper else "data/samples",))),
-        "The model as SBML": [f"downloads/{file}" for file in models],
+        "The notebook, which runs wherever <code>lakevic</code> is installed": notebook,
+        "Its checks, as a notebook": checks,
+        "The data": f"data/{key}/*" if (site / "data" / key).is_dir() else "data/samples/*",
+        "The model as SBML": f"downloads/{key}-*.xml",
     }
-    items = (f"<li>{label}: {', '.join(map(_link, files))}</li>" for label, files in groups.items() if files)
+    up = "../" * name.count("/")
+    links = {
+        label: [
+            f'<a href="{up}{escape(path.relative_to(site).as_posix())}" download>{escape(path.name)}</a>'
+            for path in sorted(site.glob(pattern))
+        ]
+        for label, pattern in groups.items()
+    }
+    items = (f"<li>{label}: {', '.join(found)}</li>" for label, found in links.items() if found)
     return "## Downloads\n\n" + raw_html(f"<ul>{''.join(items)}</ul>")
 
 
-def _link(path: str) -> str:
-    return f'<a href="../{escape(path)}" download>{escape(Path(path).name)}</a>'
+def _notebook_file(name: str) -> str:
+    """Such as "mayengo2014.ipynb", or "mayengo2014-checks.ipynb"."""
+    return "-".join(reversed(name.removeprefix("book/").split("/"))) + ".ipynb"

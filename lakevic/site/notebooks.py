@@ -21,11 +21,14 @@ _KERNEL_SETTINGS = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PYTHON
 _NOTEBOOK_FRONT_MATTER = re.compile(r"---\n((?!---).*\n)*kernelspec:")
 
 
+def is_notebook(page: Path) -> bool:
+    """Whether a Markdown file is one half of a notebook."""
+    return bool(_NOTEBOOK_FRONT_MATTER.match(page.read_text(encoding="utf-8-sig")))
+
+
 def find(book: Path) -> list[Path]:
-    """The Markdown halves of the notebooks in a folder, the longest first."""
-    texts = {page: page.read_text(encoding="utf-8-sig") for page in sorted(book.glob("*.md"))}
-    pages = [page for page, text in texts.items() if _NOTEBOOK_FRONT_MATTER.match(text)]
-    return sorted(pages, key=lambda page: -len(texts[page]))
+    """The Markdown halves of the notebooks in the book's folder and among its checks."""
+    return list(filter(is_notebook, sorted([*book.glob("*.md"), *book.glob("checks/*.md")])))
 
 
 def cells(notebook: NotebookNode) -> list[tuple[str, str, list[str]]]:
@@ -56,6 +59,16 @@ def outputs(notebook: NotebookNode) -> Iterator[Any]:
     return (output for cell in notebook.cells for output in cell.get("outputs", []))
 
 
+def html_outputs(notebook: NotebookNode) -> Iterator[Any]:
+    """The data of each output that has HTML."""
+    return (output.data for output in outputs(notebook) if "text/html" in output.get("data", {}))
+
+
+def code(notebook: NotebookNode) -> str:
+    """The text of a notebook's code cells."""
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+
+
 def run(page: Path) -> NotebookNode:
     """Run a notebook in a kernel of its own. A failed cell or a warning is an error."""
     notebook = read(page)
@@ -78,6 +91,8 @@ def run(page: Path) -> NotebookNode:
 def run_all(pages: list[Path]) -> dict[Path, NotebookNode]:
     """Run notebooks two at a time, which keeps a build within 1 GB."""
     pool = ThreadPoolExecutor(2)
+    # With the longest first, the two kernels finish together.
+    pages = sorted(pages, key=lambda page: -page.stat().st_size)
     try:
         return dict(zip(pages, pool.map(run, pages), strict=True))
     finally:
@@ -85,9 +100,7 @@ def run_all(pages: list[Path]) -> dict[Path, NotebookNode]:
 
 
 def store(page: Path, notebook: NotebookNode) -> None:
-    """Write both halves of a pair. Images and versions are left out, so that the bytes repeat."""
-    for output in outputs(notebook):
-        output.get("data", {}).pop("image/png", None)
+    """Write both halves of a pair. Versions are left out, so that the bytes repeat."""
     notebook.metadata.pop("language_info", None)
     if cells(jupytext.reads(page.read_text(encoding="utf-8-sig"), "md:myst")) != cells(notebook):
         page.write_text(jupytext.writes(notebook, "md:myst"), encoding="utf-8", newline="\n")

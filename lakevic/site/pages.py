@@ -1,6 +1,7 @@
 """Fill in the pages that are not notebooks. Each is a Jinja template, so none holds a typed result."""
 
 import functools
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -22,39 +23,59 @@ def raw_html(markup: str) -> str:
     return f"````{{raw}} html\n{markup}\n````\n"
 
 
-def fill(page: Path, root: Path, results: Sequence[Result], titles: Mapping[str, str], *, pdf: bool) -> str:
-    """A page's text with this build's values. `titles` maps each paper's key to its chapter's title."""
-    by_claim = {(result.paper, result.id): result for result in results}
+class Filler:
+    """Gives a page's text with this build's values. `titles` maps each paper's key to its chapter's title."""
 
-    def claim(key: str, name: str) -> Result:
-        if (key, name) not in by_claim:
-            raise BuildError(f"{page.name}: {key} has no claim {name!r}")
-        return by_claim[key, name]
+    def __init__(
+        self,
+        root: Path,
+        results: Sequence[Result],
+        titles: Mapping[str, str],
+        data: Sequence[str],
+        *,
+        pdf: bool,
+    ) -> None:
+        by_claim = {(result.paper, result.id): result for result in results}
 
-    def entries(key: str, name: str) -> dict[str, Any]:
-        path = root / "data" / key / name
-        return tomllib.loads(read_text(path)) if path.exists() else {}
+        def claim(key: str, name: str) -> Result:
+            if (key, name) not in by_claim:
+                raise jinja2.TemplateError(f"{key} has no claim {name!r}")
+            return by_claim[key, name]
 
-    environment = jinja2.Environment(
-        undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
-    )
-    environment.filters |= {"place": place_label, "symbol": symbol_tex, "html": raw_html}
-    environment.globals |= {
-        "results": results,
-        "titles": titles,
-        "verdicts": VERDICTS,
-        "models": models.__all__,
-        "pdf": pdf,
-        "claim": claim,
-        "paper": functools.cache(papers.load),
-        "entries": entries,
-        "data_files": lambda folder="": list(sources.files(root, (f"data/{folder}",))),
-        "checksum": lambda name: sources.checksum(root / name),
-        "summaries": summaries,
-        "provenance": provenance,
-        "edited": sources.edited(root),
-    }
-    try:
-        return environment.from_string(page.read_text(encoding="utf-8-sig")).render()
-    except jinja2.TemplateError as error:
-        raise BuildError(f"{page.name}: {error}") from None
+        def entries(key: str, name: str) -> dict[str, Any]:
+            path = root / "data" / key / name
+            return tomllib.loads(read_text(path)) if path.exists() else {}
+
+        self._environment = jinja2.Environment(
+            undefined=jinja2.StrictUndefined, trim_blocks=True, keep_trailing_newline=True
+        )
+        self._environment.filters |= {"place": place_label, "symbol": symbol_tex, "html": raw_html}
+        self._environment.globals |= {
+            "results": results,
+            "titles": titles,
+            "verdicts": VERDICTS,
+            "models": models.__all__,
+            "pdf": pdf,
+            "claim": claim,
+            "paper": functools.cache(papers.load),
+            "entries": entries,
+            "data_files": lambda folder="": [
+                name for name in data if Path(name).is_relative_to(f"data/{folder}")
+            ],
+            "checksum": lambda name: sources.checksum(root / name),
+            "summaries": summaries,
+            "provenance": provenance,
+            "edited": sources.edited(root),
+        }
+
+    def __call__(self, page: Path) -> str:
+        try:
+            return self._environment.from_string(page.read_text(encoding="utf-8-sig")).render()
+        except jinja2.TemplateError as error:
+            raise BuildError(f"{page.name}: {error}") from None
+
+    def uses_data(self, page: Path) -> bool:
+        """Whether a page shows anything of the papers' data."""
+        return bool(
+            re.search(r"{[{%][^}]*\b(results|claim|paper|entries)\b", page.read_text(encoding="utf-8-sig"))
+        )

@@ -2,7 +2,9 @@
 
 import io
 import os
+import posixpath
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ from urllib.parse import urlsplit
 from bs4 import BeautifulSoup, Tag
 
 from lakevic.errors import BuildError, InputError
-from lakevic.site.theme import mathjax_folder
+from lakevic.site.appearance import mathjax_folder
 
 PDF_NAME = "lakevic.pdf"
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
@@ -59,13 +61,24 @@ def require_browser() -> str:
 def print_book(site: Path, names: list[str], browser: str) -> None:
     """Write the PDF of the pages `names` into the root of `site`."""
     import pikepdf
-    from playwright.sync_api import Error, sync_playwright
 
     joined = site / "book" / "whole-book.html"
     joined.write_text(join_pages(site, names), encoding="utf-8")
+    # Playwright refuses to start in a thread that has an event loop, as Jupyter's has.
+    with ThreadPoolExecutor(1) as thread:
+        printed = thread.submit(_print, joined, browser).result()
+    joined.unlink()
+    # Chromium leaves the tags for screen readers uncompressed, which doubles the file.
+    with pikepdf.open(io.BytesIO(printed)) as document:
+        document.save(site / PDF_NAME, object_stream_mode=pikepdf.ObjectStreamMode.generate)
+
+
+def _print(joined: Path, browser: str) -> bytes:
+    from playwright.sync_api import Error, sync_playwright
+
     try:
         with sync_playwright() as playwright, playwright.chromium.launch(executable_path=browser) as chromium:
-            printed = lay_out(chromium, joined).pdf(
+            return lay_out(chromium, joined).pdf(
                 prefer_css_page_size=True,
                 print_background=True,
                 display_header_footer=True,
@@ -76,10 +89,6 @@ def print_book(site: Path, names: list[str], browser: str) -> None:
             )
     except Error as error:
         raise BuildError(f"the browser could not print the book: {error.message}") from None
-    joined.unlink()
-    # Chromium leaves the tags for screen readers uncompressed, which doubles the file.
-    with pikepdf.open(io.BytesIO(printed)) as document:
-        document.save(site / PDF_NAME, object_stream_mode=pikepdf.ObjectStreamMode.generate)
 
 
 def lay_out(chromium: Any, joined: Path) -> Any:
@@ -93,21 +102,25 @@ def lay_out(chromium: Any, joined: Path) -> Any:
 
 def join_pages(site: Path, names: list[str]) -> str:
     """One HTML page with the body of each, and the links between them turned into links within it."""
-    stems = [Path(name).name for name in names]
     articles, contents = [], []
-    for name, stem in zip(names, stems, strict=True):
+    for name in names:
         soup = BeautifulSoup((site / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
         article = soup.select("article.bd-article")[0]
-        _prepare(article, stem, stems)
+        _prepare(article, name, names)
         articles.append(str(article))
-        contents.append((stem, escape(article.select("h1")[0].get_text())))
+        contents.append((_stem(name), escape(article.select("h1")[0].get_text())))
     links = "".join(f'<li><a href="#{stem}--">{title}</a></li>' for stem, title in contents[1:])
     # This output of MathJax sets formulas in fonts, which take far less room in a PDF than drawings.
     mathjax = (mathjax_folder() / "tex-chtml-full.js").as_uri()
     return _PAGE.format(title=contents[0][1], contents=links, articles="".join(articles), mathjax=mathjax)
 
 
-def _prepare(article: Tag, stem: str, stems: list[str]) -> None:
+def _stem(name: str) -> str:
+    return name.removeprefix("book/").replace("/", "-")
+
+
+def _prepare(article: Tag, name: str, names: list[str]) -> None:
+    stem, folder = _stem(name), posixpath.dirname(name)
     for element in article.select(_ONLY_ON_SCREEN):
         element.decompose()
     for folded in article.select("details"):
@@ -115,12 +128,15 @@ def _prepare(article: Tag, stem: str, stems: list[str]) -> None:
     for element in article.select("[id]"):
         element["id"] = f"{stem}--{element['id']}"
     article["id"] = f"{stem}--"
-    for image in article.select("img[loading]"):
+    for image in article.select("img[src]:not([src*=':'])"):
         del image["loading"]
+        image["src"] = posixpath.relpath(posixpath.join(folder, str(image["src"])), "book")
     for link in article.select("a[href]"):
         address = urlsplit(str(link["href"]))
-        target = address.path.removesuffix(".html") or stem
-        if target in stems and not address.scheme:
-            link["href"] = f"#{target}--{address.fragment}"
+        target = (
+            posixpath.normpath(f"{folder}/{address.path}").removesuffix(".html") if address.path else name
+        )
+        if target in names and not address.scheme:
+            link["href"] = f"#{_stem(target)}--{address.fragment}"
         elif not address.scheme:
             link.unwrap()  # A download: its address would be a folder of the machine that printed.

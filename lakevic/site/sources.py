@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from lakevic.datafiles import shipped_sources
+from lakevic.site.published import data_files
 
 _PARTS = ("_config.yml", "_toc.yml", "book", "data")
 _RECORD = ".lakevic-sources.json"
@@ -31,16 +32,9 @@ def edited(root: Path) -> list[str]:
     shipped = shipped_sources()
     return [
         name
-        for name in files(root)
+        for name in [*files(root, _PARTS[:-1]), *data_files(root)]
         if not (shipped / name).is_file() or checksum(shipped / name) != checksum(root / name)
     ]
-
-
-def page_names(root: Path) -> list[str]:
-    """The book's pages in reading order, such as "book/index"."""
-    from sphinx_external_toc.parsing import parse_toc_yaml
-
-    return list(parse_toc_yaml(root / "_toc.yml"))
 
 
 def write(folder: Path) -> list[str]:
@@ -63,9 +57,21 @@ def write(folder: Path) -> list[str]:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(shipped / name, folder / name)
         written[name] = current[name]
+    for name in written.keys() - current.keys() - held:
+        _remove_if_unedited(folder, name, written)
+    written = {name: known for name, known in written.items() if name in current or (folder / name).exists()}
     record = json.dumps({"format": 1, "sha256": written}, indent=1, sort_keys=True)
     (folder / _RECORD).write_text(record, encoding="utf-8")
     return kept
+
+
+def _remove_if_unedited(folder: Path, name: str, written: dict[str, str]) -> None:
+    """Remove a file that the release has dropped, unless it or the other half of its pair was edited."""
+    pair = [Path(name).with_suffix(end).as_posix() for end in _twins(name)]
+    present = [half for half in pair if (folder / half).is_file()]
+    inside = name in files(folder)
+    if inside and all(checksum(folder / half) == written.get(half) for half in present):
+        (folder / name).unlink()
 
 
 def _twins(name: str) -> tuple[str, ...]:

@@ -107,7 +107,7 @@ def test_an_inherited_slip_is_named_and_not_charged_again(ledger_of):
         ledger.number("m", 24, cause="n"),
     ]
     assert (results[2].origin, results[2].explanation) == ("paper", "Inherits the slip in (1).")
-    assert summaries.errata(results, "toy", "paper").count("<li") == 1
+    assert summaries.errata(results, "toy", "paper").count('<li class="claim"') == 1
     assert summaries.errata(results, "toy", "uncertain") == ""
 
 

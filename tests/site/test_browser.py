@@ -12,9 +12,9 @@ import pypdf
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from lakevic.site import printing, sources
+from lakevic.site import contents, printing
 
-NAMES = sources.page_names(Path(__file__).resolve().parents[2])
+NAMES = contents.page_names(Path(__file__).resolve().parents[2])
 PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark", "has_touch": True}
 DESKTOP = {"viewport": {"width": 1280, "height": 900}, "color_scheme": "light"}
 RAW_TEX = r"\\[(\[]|\\[a-zA-Z]{2,}|\$[^$\s][^$\n]*\$|[\^_]\{"

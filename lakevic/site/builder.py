@@ -1,0 +1,99 @@
+"""Build the book in a folder with Jupyter Book, and replace the last good site only by a whole new one."""
+
+import importlib.util
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from lakevic.errors import BuildError, InputError
+
+PDF_VARIABLE = "LAKEVIC_WITH_PDF"
+"""Tells the extension that the PDF will be printed, so that pages may link to it."""
+
+_BAD_INPUT = 2
+_BOOK_EXTRA = ("jupyter_book", "jupytext", "ipykernel", "libsbml", "sphinx-mathjax-offline")
+
+
+def build(folder: Path, *, pdf: bool = False) -> int:
+    """Write the book's sources into `folder`, run them, and put the site in `folder/_build/html`.
+
+    A reader's edits in `folder` are kept and built. The last good site is replaced only by a whole new one.
+
+    Returns
+    -------
+    int
+        0, or 1 if a cell failed or anything gave a warning; the cause is then on standard error.
+
+    Raises
+    ------
+    lakevic.errors.InputError
+        If a data file is malformed, `folder` cannot be written, or a package or the browser is missing.
+    """
+    _require("book", *_BOOK_EXTRA)
+    if pdf:
+        _require("pdf", "pikepdf", "playwright")
+    folder = Path(folder).resolve()
+    try:
+        _build(folder, pdf)
+    except BuildError as error:
+        print(error, file=sys.stderr)
+        return 1
+    except OSError as error:
+        raise InputError(f"cannot build in {folder}: {error}") from None
+    print(f"The site is in {folder / '_build' / 'html'}: open index.html.")
+    return 0
+
+
+def _require(extra: str, *modules: str) -> None:
+    for module in modules:
+        if importlib.util.find_spec(module) is None:
+            raise InputError(f"{module} is not installed: install lakevic with its [{extra}] extra")
+
+
+def _build(folder: Path, pdf: bool) -> None:
+    from lakevic.site import contents, printing, sources
+
+    browser = printing.require_browser() if pdf else None
+    for name in sources.write(folder):
+        print(f"Keeping your edits to {name}.")
+    (folder / "_build").mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".work-", dir=folder / "_build") as work:
+        site = _run_jupyter_book(folder, Path(work), pdf)
+        if browser:
+            printing.print_book(site, contents.page_names(folder), browser)
+        _replace(folder / "_build" / "html", site, Path(work, "previous"))
+
+
+def _run_jupyter_book(folder: Path, work: Path, pdf: bool) -> Path:
+    """Build into `work`, and return the folder of the site."""
+    command = [sys.executable, "-P", "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"]
+    options = ["build", folder, "--path-output", work, "--warningiserror", "--keep-going", "--quiet"]
+    environment = os.environ | ({PDF_VARIABLE: "1"} if pdf else {})
+    run = subprocess.run(
+        [*command, *map(str, options)],
+        env=environment,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if run.returncode == _BAD_INPUT:
+        raise InputError(run.stderr.strip().splitlines()[-1])
+    if run.returncode:
+        # Jupyter Book follows Sphinx's messages with a traceback of its own.
+        messages = re.split(r"Traceback.*\n  File \"<string>\"", run.stderr)[0].strip() or run.stderr
+        raise BuildError(messages.replace(f"{folder}{os.sep}", ""))
+    return work / "_build" / "html"
+
+
+def _replace(target: Path, new: Path, previous: Path) -> None:
+    if target.exists():
+        target.rename(previous)
+    try:
+        new.rename(target)
+    except OSError:
+        if previous.exists():
+            previous.rename(target)
+        raise

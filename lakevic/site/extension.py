@@ -1,0 +1,70 @@
+"""The Sphinx extension that `_config.yml` names. It hands Sphinx executed notebooks and filled pages."""
+
+import contextlib
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from myst_nb.core.read import read_myst_markdown_notebook
+from sphinx.application import Sphinx
+from sphinx.config import Config
+
+from lakevic.errors import BuildError, InputError
+from lakevic.site import appearance, assembly, contents
+from lakevic.site.builder import PDF_VARIABLE
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    """Sphinx calls this."""
+    pages: dict[str, str] = {}
+
+    def replace_source(_app: Sphinx, name: str, source: list[str]) -> None:
+        source[0] = pages.get(name, source[0])
+
+    # The contents are read at priority 900.
+    app.connect("config-inited", _configure, priority=950)
+    app.connect("builder-inited", lambda app: pages.update(_assemble(app)))
+    # Any page may show a number from any data file, so none is kept from the last build.
+    app.connect("env-get-outdated", lambda _app, env, *_: env.found_docs)
+    app.connect("source-read", replace_source)
+    appearance.connect(app)
+    return {"parallel_read_safe": True}
+
+
+def read_page(text: str) -> Any:
+    """MyST-NB's reader of a page: an executed notebook comes as JSON, and any other as Markdown."""
+    if text.startswith('{\n "cells"'):
+        return nbformat.reads(text, 4)
+    return read_myst_markdown_notebook(text, add_source_map=True)
+
+
+def _configure(app: Sphinx, config: Config) -> None:
+    """Settings that the extension depends on, and so does not leave to a file that readers edit."""
+    root = Path(app.srcdir)
+    added = contents.complete(config.external_site_map, root)
+    excluded = [pattern for pattern in config.exclude_patterns if pattern.removesuffix(".md") not in added]
+    twins = [
+        f"{name}.ipynb" for name in contents.names(config.external_site_map) if (root / f"{name}.md").exists()
+    ]
+    config.exclude_patterns = [*excluded, *twins]
+    config.nb_execution_mode = "off"
+    config.nb_custom_formats = {**config.nb_custom_formats, ".md": [f"{__name__}.read_page", {}]}
+    config.nitpicky = True
+    # The first release's settings name folders of a copy that it built from.
+    config.html_extra_path = [path for path in config.html_extra_path if (root / path).exists()]
+    if config.html_favicon and (root / "book" / config.html_favicon).exists():
+        config.html_favicon = f"book/{config.html_favicon}"
+
+
+def _assemble(app: Sphinx) -> dict[str, str]:
+    """Every page's text. A fault ends the build with its own message, where Sphinx would add a traceback."""
+    root = Path(app.srcdir)
+    try:
+        with contextlib.chdir(root):
+            names = contents.names(app.config.external_site_map)
+            return assembly.assemble(root, names, Path(app.outdir), pdf=PDF_VARIABLE in os.environ)
+    except (InputError, BuildError) as error:
+        print(error, file=sys.stderr)
+        raise SystemExit(2 if isinstance(error, InputError) else 1) from None

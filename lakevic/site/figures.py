@@ -1,0 +1,56 @@
+"""The notebooks' figures as files of the site, shown in a chapter and again beside their checks."""
+
+import base64
+import itertools
+import re
+from collections.abc import Mapping
+from html import escape, unescape
+from pathlib import Path
+
+from nbformat import NotebookNode
+
+from lakevic.ledger.markup import figure_marker
+from lakevic.site import notebooks
+from lakevic.typeset import anchor_of
+
+FOLDER = "_static/figures"
+
+
+def extract(site: Path, executed: Mapping[str, NotebookNode]) -> None:
+    """Write each figure to a file, and turn its output into HTML, since MyST-NB would drop its alt text."""
+    (site / FOLDER).mkdir(parents=True, exist_ok=True)
+    for name, notebook in executed.items():
+        taken: set[str] = set()
+        for number, output in enumerate(notebooks.outputs(notebook)):
+            options = output.get("metadata", {}).get("image/png", {})
+            if "alt" not in options:
+                continue
+            anchor = anchor_of(output.data.get("text/plain", ""))
+            anchor = anchor if anchor and anchor not in taken else f"figure-{number}"
+            taken.add(anchor)
+            file = f"{FOLDER}/{name.removeprefix('book/').replace('/', '-')}-{anchor}.png"
+            (site / file).write_bytes(base64.b64decode(output.data["image/png"]))
+            attributes = "".join(f' {key}="{escape(str(value))}"' for key, value in options.items())
+            source = "../" * name.count("/") + file
+            output.data = {"text/html": f'<img class="plot" id="{anchor}" src="{source}"{attributes}>'}
+
+
+def borrow(checks: NotebookNode, chapter: NotebookNode, key: str) -> None:
+    """Show, in the card of each figure that the checks record, the chapter's drawing and its caption."""
+    outputs = [data["text/html"] for data in notebooks.html_outputs(chapter)]
+    drawings = {
+        found[1]: image.replace(f' id="{found[1]}"', "").replace('="../', '="../../')
+        + caption.replace('="../', '="../../')
+        for image, caption in itertools.pairwise(outputs)
+        if (found := re.match(r'<img class="plot" id="([^"]+)"', image))
+    }
+
+    def drawing(marker: re.Match[str]) -> str:
+        anchor = anchor_of(unescape(marker[1]))
+        # One drawing may hold the panels (a) and (b) of a figure.
+        anchor = anchor if anchor in drawings else re.sub(r"(?<=\d)[a-z]$", "", anchor)
+        link = f'<p><a href="../{key}.html#{anchor}">See it in the chapter</a></p>'
+        return drawings[anchor] + link if anchor in drawings else ""
+
+    for data in notebooks.html_outputs(checks):
+        data["text/html"] = re.sub(figure_marker("(.+?)"), drawing, data["text/html"])
