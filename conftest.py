@@ -9,15 +9,17 @@ from lakevic import papers
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep what shares a kernel, a built site or a chapter's run in one process."""
+    """Keep what shares a kernel or a chapter's run in one process, and leave the site's tests to the end."""
     keys = papers.keys()
-    for item in items:
+    on_site = [item for item in items if "site" in getattr(item, "fixturenames", ())]
+    others = [item for item in items if "site" not in getattr(item, "fixturenames", ())]
+    for item in others:
         if item.path.suffix == ".ipynb":
-            item.add_marker(pytest.mark.xdist_group(item.path.name))
-        elif "site" in getattr(item, "fixturenames", ()) and "LAKEVIC_SITE" not in os.environ:
-            item.add_marker(pytest.mark.xdist_group("site"))
+            item.add_marker(pytest.mark.xdist_group(item.nodeid.partition("::")[0]))
         elif key := next((key for key in keys if key in item.nodeid), None):
             item.add_marker(pytest.mark.xdist_group(key))
+    # One worker starts the build, and the other has work to do meanwhile.
+    items[:] = [*on_site[:1], *others, *on_site[1:]]
 
 
 def pytest_sessionfinish(session):

@@ -1,6 +1,7 @@
 """Install lakevic outside the checkout, from a wheel and from a git URL, and use each as a reader would.
 
-Run it after `make book`, with everything committed: each install must build the checkout's ledger.
+Run it after a build, with everything committed. The two must install the same files, and those must
+build the checkout's ledger.
 """
 
 import json
@@ -59,18 +60,27 @@ def try_book(programs: Path, url: str, folder: Path) -> None:
     assert (folder / "my book" / ledger).read_bytes() == (ROOT / ledger).read_bytes()
 
 
+def installed_files(url: str, target: Path) -> dict[Path, bytes]:
+    options = ["-q", "--no-deps", "--no-compile", "--target", target]
+    run(sys.executable, "-m", "pip", "install", *options, f"lakevic @ {url}", folder=ROOT)
+    return {
+        path.relative_to(target): path.read_bytes() for path in target.glob("lakevic/**/*") if path.is_file()
+    }
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", scratch, ROOT, folder=ROOT)
-        (wheel,) = Path(scratch).glob("*.whl")
+        folder = Path(scratch)
+        run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", folder, ROOT, folder=ROOT)
+        (wheel,) = (path.as_uri() for path in folder.glob("*.whl"))
         # The pip that comes with Python 3.11 refuses a git URL with no host.
         repository = ROOT.as_uri().replace("file://", "git+file://localhost")
-        for name, url in {"wheel": wheel.as_uri(), "git": repository}.items():
-            folder = Path(scratch, name)
-            programs = environment(folder)
-            try_plain(programs, url, folder)
-            try_book(programs, url, folder)
-            print(f"The {name} install assesses a stock and builds the same ledger.")
+        files = installed_files(wheel, folder / "from-wheel")
+        assert files and files == installed_files(repository, folder / "from-git")
+        programs = environment(folder)
+        try_plain(programs, wheel, folder)
+        try_book(programs, wheel, folder)
+    print("The wheel and git give the same package, which assesses a stock and builds the same ledger.")
 
 
 if __name__ == "__main__":

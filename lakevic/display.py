@@ -53,7 +53,7 @@ def listed(items: Iterable[Any], spec: str = ",.6g", *, last: str = " and ") -> 
     >>> listed([0.25, 0.5, 1.0], ".0%"), listed([1991, 1996], last=", "), listed([])
     ('25%, 50% and 100%', '1991, 1996', 'none')
     """
-    *most, final = [_cell(item, spec) for item in items] or ["none"]
+    *most, final = [cell_text(item, spec) for item in items] or ["none"]
     return f"{', '.join(most)}{last}{final}" if most else final
 
 
@@ -71,7 +71,9 @@ def table(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = 
     """
     frame = frame.reset_index() if any(frame.index.names) else frame
     default, by_column = (formats, {}) if isinstance(formats, str) else (",.6g", formats)
-    columns = {name: [_cell(value, by_column.get(name, default)) for value in frame[name]] for name in frame}
+    columns = {
+        name: [cell_text(value, by_column.get(name, default)) for value in frame[name]] for name in frame
+    }
     rows = [
         "".join(f"<td>{text_html(cell)}</td>" for cell in row) for row in zip(*columns.values(), strict=True)
     ]
@@ -149,7 +151,8 @@ def _png(canvas: "Figure") -> bytes:
     return file.getvalue()
 
 
-def _cell(value: Any, spec: str) -> str:
+def cell_text(value: Any, spec: str = ",.6g") -> str:
+    """A value as a table or a sentence shows it."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, sympy.Basic):

@@ -3,6 +3,11 @@
 import ast
 import contextlib
 import functools
+import io
+import shutil
+import subprocess
+import tarfile
+import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import SimpleNamespace
@@ -16,6 +21,7 @@ from lakevic.ledger import Ledger, Result
 from lakevic.ledger.result import RESULTS_MIME
 
 ROOT = Path(__file__).resolve().parent.parent
+FIRST_RELEASE = "46d7618"
 
 
 @dataclass
@@ -70,3 +76,30 @@ def run_chapter(name, root=ROOT):
 @pytest.fixture(scope="session")
 def chapter():
     return functools.cache(run_chapter)
+
+
+@pytest.fixture(scope="session")
+def release(tmp_path_factory):
+    """A function that writes the first release's sources, from the git history, into a new folder."""
+    command = ["git", "archive", FIRST_RELEASE, "book", "data", "_config.yml", "_toc.yml"]
+    archive = subprocess.run(command, cwd=ROOT, capture_output=True) if shutil.which("git") else None
+    if not archive or archive.returncode:
+        pytest.skip("the first release is not in this copy's git history")
+
+    def write():
+        folder = tmp_path_factory.mktemp("release")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as sources:
+            sources.extractall(folder, filter="data")
+        return folder
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def released_claims(release):
+    """The kind of each claim of the first release, by paper and id."""
+    return {
+        (path.parent.name, name): claim["kind"]
+        for path in release().glob("data/*/claims.toml")
+        for name, claim in tomllib.loads(path.read_text(encoding="utf-8")).items()
+    }

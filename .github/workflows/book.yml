@@ -17,6 +17,9 @@ jobs:
       LAKEVIC_BROWSER: google-chrome
     steps:
       - uses: actions/checkout@v4
+        with:
+          # The tests run the first release's notebooks.
+          fetch-depth: 0
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"

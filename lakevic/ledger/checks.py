@@ -1,14 +1,14 @@
 """The checks that a notebook calls: one for each kind of claim."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy
 
 from lakevic import display
 from lakevic.datafiles import fault
-from lakevic.ledger import equations, formulas, markup, numbers
+from lakevic.ledger import comparison, equations, formulas, markup, numbers
 from lakevic.ledger.causes import read_causes, with_values
 from lakevic.ledger.claims import Claim, notices, read_claims
 from lakevic.ledger.equations import Values, Via
@@ -18,6 +18,7 @@ from lakevic.papers import Paper
 from lakevic.typeset import expression_tex, place_label, symbol_tex
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
 
@@ -56,6 +57,40 @@ class Ledger:
     def sides(self, id: str, line: int = 0) -> list[Any]:
         """The sides of a claim's printed formula, from left to right, in SymPy."""
         return formulas.sides(formulas.parse(self._claim(id).formula[line]))
+
+    def beside(
+        self,
+        printed: "pd.DataFrame",
+        ours: "pd.DataFrame",
+        caption: str,
+        formats: str | Mapping[str, str] = "",
+    ) -> None:
+        """Show one of the paper's tables in its own shape, each printed number with ours. It judges nothing.
+
+        Parameters
+        ----------
+        printed
+            The table. A cell that holds a claim's id shows that claim's number, linked to its check. Any other
+            is shown as it is.
+        ours
+            Our value of each such cell, by the same row and column.
+        formats
+            The format of our values: one for all, or by column. The default is five significant digits.
+        """
+        by_column = dict.fromkeys(printed.columns, formats) if isinstance(formats, str) else formats
+
+        def cell(row: Any, column: Any) -> str | comparison.Pair:
+            entry = printed.loc[row, column]
+            if not (isinstance(entry, str) and entry in self._claims):
+                return display.cell_text(entry)
+            claim, value = self._claim(entry, "number"), float(ours.loc[row, column])
+            spec = by_column.get(column)
+            text = display.cell_text(value, spec) if spec else numbers.for_a_reader(value, claim.number)
+            return comparison.Pair(self._paper.key, claim.id, claim.printed, text)
+
+        rows = {str(row): [cell(row, column) for column in printed.columns] for row in printed.index}
+        header = [str(printed.index.name or ""), *map(str, printed.columns)]
+        display.emit(comparison.table(header, rows, caption), caption)
 
     def number(
         self,

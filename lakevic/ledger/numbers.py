@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from lakevic.datafiles import half_unit
 
-__all__ = ["half_unit", "judge"]
+__all__ = ["AUTHORS_ARITHMETIC", "half_unit", "judge"]
 
 AUTHORS_ARITHMETIC = Fraction(1, 1_000_000)
 _DIGITS_FOR_A_READER = 5
@@ -41,7 +41,7 @@ def plain_decimal(value: float, digits: int = 10) -> str:
 
 
 def for_a_reader(value: float, printed: str) -> str:
-    """Our value to five significant digits, or as many more as its whole part or its gap from `printed` needs.
+    """Our value to five significant digits, or more where its whole part or its gap from `printed` needs.
 
     Examples
     --------

@@ -17,6 +17,7 @@ from lakevic.ledger.result import Result
 from lakevic.site import notebooks, published
 
 RECORD = Path(__file__).with_name("transcribed.json")
+_READERS = {"data/lake_victoria.geojson": "read_map"}
 _EDITED = (
     "This page was built from edited data: {}. What it gives as printed may not be what the paper prints, so "
     "its verdicts say nothing about the paper, and its prose may not fit its numbers."
@@ -54,9 +55,9 @@ class Notices:
         ]
 
     def for_notebook(self, name: str, notebook: NotebookNode) -> str:
-        """A notebook depends on the files whose folder, or else whose own name, stands in its code."""
+        """A notebook depends on the files whose reader, folder or own name stands in its code."""
         code = notebooks.code(notebook)
-        edited = [file for file in self._edited if Path(Path(file).parts[1]).stem in code]
+        edited = [file for file in self._edited if _READERS.get(file, Path(Path(file).parts[1]).stem) in code]
         return _notice(edited, [key for key in self._older if key == Path(name).name])
 
     def for_summary(self) -> str:

@@ -84,8 +84,8 @@ def _erratum(cause: Cause, results: list[Result]) -> str:
     title = text_html(cause.title) or _places(first)
     carried = "".join(map(_pair, heirs))
     return (
-        f'<li class="claim"><p class="claim-head"><strong>{title}</strong></p>{markup.definition_list(account)}'
-        f"{''.join(map(_pair, slips))}{_numbers(numbers)}"
+        f'<li class="claim"><p class="claim-head"><strong>{title}</strong></p>'
+        f"{markup.definition_list(account)}{''.join(map(_pair, slips))}{_numbers(numbers)}"
         f"{carried and _CARRIED}{carried}</li>"
     )
 

@@ -2,7 +2,9 @@
 
 import shutil
 
+import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 
 from lakevic import datafiles, display, papers
 from lakevic.errors import InputError
@@ -98,3 +100,17 @@ def test_an_older_file_of_claims_is_completed_from_the_release(
         "So does this",
         "It holds",
     ]
+
+
+def test_a_table_shows_each_printed_number_with_ours_and_judges_nothing(ledger_of, monkeypatch):
+    shown = []
+    monkeypatch.setattr(display, "emit", lambda *output: shown.append(output))
+    ledger = ledger_of(n=("number", 'printed = "1,200"\nunit = "t"'))
+    printed = pd.DataFrame({"Input": ["<b>"], "Result": ["n"]}, index=["Case 1"])
+    ledger.beside(printed, pd.DataFrame({"Result": [1234.5678]}, index=["Case 1"]), "Table 2. A toy.")
+    ((html, _),) = shown
+    page = BeautifulSoup(html, "html.parser")
+    rows = [[cell.text for cell in row.find_all(["th", "td"])] for row in page.select("tbody tr")]
+    assert rows == [["Case 1", "printed", "<b>", "1,200"], ["ours", "1,234.6"]]
+    assert page.select_one("#table-2")
+    assert page.a["href"] == "checks/toy.html#claim-toy-n"

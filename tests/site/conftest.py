@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
 from lakevic.site import build
@@ -14,8 +15,13 @@ from lakevic.site.printing import find_browser
 def site(tmp_path_factory):
     if "LAKEVIC_SITE" in os.environ:
         return Path(os.environ["LAKEVIC_SITE"]).resolve()
-    folder = tmp_path_factory.mktemp("book")
-    assert build(folder, pdf=find_browser() is not None) == 0
+    # Parallel workers have their folders side by side, and the first to come builds for all.
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "book"
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            assert build(folder, pdf=find_browser() is not None) == 0
+    assert (folder / "_build" / "html").is_dir(), "the build failed in another worker"
     return folder / "_build" / "html"
 
 

@@ -2,12 +2,14 @@
 
 import csv
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from lakevic.cli import main
-from lakevic.site import sources
+from lakevic.site import build, sources
 
 ROOT = Path(__file__).resolve().parents[2]
 LOAD_AND_JUDGE = """
@@ -93,6 +95,46 @@ def test_an_upgrade_replaces_only_what_the_reader_left_alone(shipped, tmp_path):
     texts = [read(book / "book" / name) for name in ("index.md", "toy.md", "toy.ipynb", "notes.md")]
     assert texts == ["new release", "my chapter", "old twin", "my notes"]
     assert (book / "_toc.yml").exists()
+
+
+def test_an_upgrade_removes_a_dropped_file_unless_it_was_edited(shipped, tmp_path):
+    book, dropped = tmp_path / "book", ["book/gone.md", "book/mine.md", "book/mine.ipynb", "data/gone.csv"]
+    for name in dropped:
+        write(shipped / name, "old release")
+    sources.write(book)
+    write(book / "book" / "mine.ipynb", "my notebook")
+    for name in dropped:
+        (shipped / name).unlink()
+    for _ in range(2):
+        sources.write(book)
+        assert [name for name in dropped if (book / name).exists()] == ["book/mine.md", "book/mine.ipynb"]
+
+
+def test_jupyter_book_alone_gives_the_same_site_and_nothing_stale(shipped, tmp_path):
+    book = tmp_path / "book"
+    site, parameters = book / "_build" / "html", book / "data" / "toy" / "parameters.toml"
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W"]
+
+    def files():
+        return {path.relative_to(site): path.read_bytes() for path in site.rglob("*") if path.is_file()}
+
+    assert main(["build", str(book)]) == 0
+    ours = files()
+    shutil.rmtree(book / "_build")
+    subprocess.run(command, cwd=book, check=True)
+    assert files() == ours
+
+    write(parameters, read(parameters).replace("0.4", "0.5"))
+    subprocess.run(command, cwd=book, check=True)
+    assert all(
+        "125.0000000" in read(site / name) for name in ("ledger.csv", "book/index.html", "book/toy.html")
+    )
+
+
+def test_the_pdf_is_printed_from_a_thread_with_an_event_loop(shipped, tmp_path, browser):
+    # The browser fixture keeps a loop running here, as Jupyter does.
+    assert build(tmp_path / "book", pdf=True) == 0
+    assert (tmp_path / "book" / "_build" / "html" / "lakevic.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_without_its_record_the_build_overwrites_nothing(shipped, tmp_path):
