@@ -3,7 +3,17 @@
 import sympy
 
 from lakevic.ledger import Ledger
-from lakevic.models.mayengo2014 import MODEL
+from lakevic.models.mayengo2014 import (
+    MODEL,
+    NET_RATES,
+    A,
+    determinant,
+    jacobian,
+    k1,
+    k2,
+    x,
+    y,
+)
 from lakevic.papers import Paper
 from lakevic.site.explorer.spec import (
     Curve,
@@ -18,22 +28,18 @@ from lakevic.site.explorer.spec import (
     t,
 )
 
-x, y, x0, y0, k1, k2, A, span = sympy.symbols("x y x0 y0 k1 k2 A span")
-r1, r2, q1, q2, E1, E2, d1, d2 = sympy.symbols("r1 r2 q1 q2 E1 E2 d1 d2")
+x0, y0, span, x_star, y_star = sympy.symbols("x0 y0 span x_star y_star")
 STRONG_PREDATION = {"alpha": 0.12, "beta": 0.1, "d2": 0.48, "span": 400}
 
 
 def printed_side(ledger: Ledger, id: str) -> sympy.Expr:
     """The left side of a printed condition, in the model's symbols."""
-    names = {"a1": r1 - q1 * E1 - d1, "a2": r2 - q2 * E2 - d2, "x_star": x, "y_star": y}
-    return ledger.sides(id)[0].xreplace(
-        {sympy.Symbol(name): value for name, value in names.items()}
-    )
+    return ledger.sides(id)[0].xreplace(NET_RATES | {x_star: x, y_star: y})
 
 
 def explorer(paper: Paper) -> Explorer:
-    ledger, jacobian = Ledger(paper), MODEL.jacobian
-    determinant = jacobian[0, 0] * jacobian[1, 1] - jacobian[0, 1] * jacobian[1, 0]
+    ledger = Ledger(paper)
+    trace, det = (e.xreplace(NET_RATES) for e in (jacobian().trace(), determinant()))
     printed_determinant = printed_side(ledger, "eq-31") / (k1 * k2 * (A + x) ** 2)
     printed_trace = -printed_side(ledger, "eq-30")
     both_live = (x > 0) & (y > 0)
@@ -58,7 +64,7 @@ def explorer(paper: Paper) -> Explorer:
     ]
     stocks = [Curve("Tilapia x", x, "tilapia"), Curve("Nile perch y", y, "perch", "dashed")]
     determinants = [
-        Curve("(31) corrected", determinant, "first"),
+        Curve("(31) corrected", det, "first"),
         Curve("(31) as printed", printed_determinant, "third", "dashed", printed=True),
     ]
     plots = [
@@ -87,19 +93,19 @@ def explorer(paper: Paper) -> Explorer:
         [
             Line(
                 "Trace {}; by the printed (30), {}.",
-                [jacobian.trace(), printed_trace],
+                [trace, printed_trace],
                 both_live,
             ),
             Line(
                 "Determinant {}; by the printed (31), {}.",
-                [determinant, printed_determinant],
+                [det, printed_determinant],
                 both_live,
             ),
             Line(
                 "The printed conditions reject this stable equilibrium.",
                 when=both_live
-                & (jacobian.trace() < 0)
-                & (determinant > 0)
+                & (trace < 0)
+                & (det > 0)
                 & ((printed_trace >= 0) | (printed_determinant <= 0)),
             ),
         ],

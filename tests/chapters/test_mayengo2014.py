@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 import sympy
 from scipy.integrate import solve_ivp
-from scipy.optimize import brentq, fsolve, minimize, minimize_scalar
+from scipy.optimize import brentq, fsolve, minimize_scalar
 
 from lakevic import papers
 from lakevic.ledger import formulas
 from lakevic.ledger.claims import read_claims
-from lakevic.models.mayengo2014 import MODEL
+from lakevic.models.mayengo2014 import NET_RATES, A, k1, k2, predation_thresholds
+
+from ..models.mayengo_reference import alone, best_steady_state, differences, net, rates, scaled, settle
 
 KEY = "mayengo2014"
 PAPER = papers.load(KEY)
@@ -27,70 +29,8 @@ def book(run):
     return run.names
 
 
-def rates(state, p):
-    x, y = state
-    eaten = x * y / (p["A"] + x)
-    return np.array(
-        [
-            x * (net(p, 1) - p["r1"] * x / p["k1"]) - p["alpha"] * eaten,
-            y * (net(p, 2) - p["r2"] * y / p["k2"]) + p["beta"] * eaten,
-        ]
-    )
-
-
-def net(p, i):
-    return p[f"r{i}"] - p[f"q{i}"] * p[f"E{i}"] - p[f"d{i}"]
-
-
-def alone(p):
-    return np.array([net(p, i) * p[f"k{i}"] / p[f"r{i}"] for i in (1, 2)])
-
-
-def scaled(p, alpha):
-    return p | {"alpha": alpha, "beta": p["beta"] * alpha / p["alpha"]}
-
-
-def settle(start, p, end=3000):
-    """Where a path ends. Logarithms keep a dwindling stock positive."""
-
-    def growth(_, logs):
-        state = np.exp(np.maximum(logs, -200))
-        return rates(state, p) / state
-
-    solution = solve_ivp(growth, (0, end), np.log(start), "LSODA", rtol=1e-12, atol=1e-12)
-    return np.exp(solution.y[:, -1])
-
-
-def differences(state, p):
-    step = 1e-7 * p["k1"]
-    return np.column_stack(
-        [(rates(state + h, p) - rates(state - h, p)) / (2 * step) for h in step * np.eye(2)]
-    )
-
-
 def value(expression, p, **more):
     return complex(expression.subs(p | {"a1": net(p, 1), "a2": net(p, 2)} | more)).real
-
-
-def test_the_model_is_the_transcribed_premises(book):
-    harvests = dict(book.ledger.sides(name) for name in ("eq-3", "eq-4"))
-    for name, rate in zip(("eq-1", "eq-2"), MODEL.rates.values(), strict=True):
-        assert sympy.cancel(book.ledger.sides(name)[1].xreplace(harvests) - rate) == 0
-
-
-def test_rates_and_jacobian_match_a_plain_version_and_its_differences(book):
-    p, state = scaled(CASES["2a"], 0.3), np.array([70_000.0, 210_000.0])
-    assert MODEL.rate(state, p) == pytest.approx(rates(state, p))
-    jacobian = [value(entry, p, x=state[0], y=state[1]) for entry in book.J]
-    assert jacobian == pytest.approx(differences(state, p).ravel(), rel=1e-6)
-
-
-@each_case
-def test_without_predation_each_stock_is_logistic(case):
-    p, times = CASES[case] | {"alpha": 0, "beta": 0}, np.linspace(0, 40, 9)
-    start = [p["x0"], p["y0"]]
-    for i, path, first, limit in zip((1, 2), MODEL.simulate(start, p, times), start, alone(p), strict=True):
-        assert path == pytest.approx(limit / (1 + (limit / first - 1) * np.exp(-net(p, i) * times)), rel=1e-8)
 
 
 def test_the_claims_that_differ_and_their_origins(run):
@@ -116,7 +56,7 @@ def test_the_bang_bang_rule_that_is_shown_is_the_one_judged(name):
 
 def test_the_bracket_of_the_determinant_stands_again_in_31(book):
     ratio = sympy.factor(book.ledger.sides("text-determinant")[1] / book.ledger.sides("eq-31")[0])
-    assert ratio == book.k2 / (book.k1 * (book.A + book.x_star) ** 2)
+    assert ratio == k2 / (k1 * (A + book.x_star) ** 2)
 
 
 @each_case
@@ -141,7 +81,7 @@ def test_cardano_needs_complex_roots_and_more_than_double_precision(book):
     errors = []
     for case, p in CASES.items():
         exact = {
-            b: term.xreplace(book.net).xreplace(PAPER.exact(case)) for b, term in book.coefficients.items()
+            b: term.xreplace(NET_RATES).xreplace(PAPER.exact(case)) for b, term in book.coefficients.items()
         }
         assert book.quadratic.discriminant().xreplace(exact) < 0
         b = {symbol: complex(number) for symbol, number in exact.items()}
@@ -184,7 +124,7 @@ def test_the_table_of_equilibria(book):
 @pytest.mark.parametrize("alpha", [0.05, 0.15])
 def test_corrected_stability_conditions_match_finite_differences(book, alpha):
     p = scaled(CASES["1a"], alpha)
-    states = book.coexistence(p)
+    states = book.coexistence(p)[["x", "y"]].to_numpy()
     assert len(states) == (2 if alpha > 0.11 else 1)
     for state in states:
         jacobian, point = differences(np.array(state), p), {"x_star": state[0], "y_star": state[1]}
@@ -232,20 +172,6 @@ def test_usual_msy_is_the_best_steady_yield_of_the_full_model(book):
         assert taken == pytest.approx(steady_yield(p, i, present)[0], rel=1e-5)
 
 
-def best_steady_state(p):
-    """With profit linear in the catch, the best stocks maximise growth's worth less the interest on them."""
-    prices, unfished = np.array([p["p1"], p["p2"]]), p | {"E1": 0, "E2": 0}
-
-    def loss(share):
-        state = share * p["k1"]
-        return -prices @ (rates(state, unfished) - p["rho"] * state) / p["k1"]
-
-    options = {"xatol": 1e-9, "fatol": 1e-15}
-    starts = [(0.02, 0.02), (0.02, 0.8), (0.8, 0.02), (0.8, 0.8)]
-    fits = [minimize(loss, s, method="Nelder-Mead", bounds=[(0, 1)] * 2, options=options) for s in starts]
-    return min(fits, key=lambda fit: fit.fun).x * p["k1"]
-
-
 def test_optimal_steady_states_are_maxima_and_solve_22_and_23(book):
     for name, found in book.optima.items():
         p, state = book.scenarios[name] | book.ILLUSTRATIVE | found, [found["x"], found["y"]]
@@ -264,13 +190,8 @@ def test_the_lessons_on_prices_hold_at_the_true_optimum(book):
 
 
 @each_case
-def test_predation_thresholds_by_simulation(book, case):
-    p, (_, slight, trapped, lost) = CASES[case], book.levels.loc[case]
-    full, scarce = alone(p), alone(p) * [1e-5, 1]
-    assert settle(full, scaled(p, slight))[0] == pytest.approx(0.99 * full[0], rel=1e-7)
-    for start, level in ((scarce, trapped), (full, lost)):
-        assert settle(start, scaled(p, 0.99 * level))[0] > 0.1 * full[0]
-        assert settle(start, scaled(p, 1.01 * level))[0] < 1e-3
+def test_the_table_of_thresholds(book, case):
+    assert list(book.levels.loc[case]) == [CASES[case]["alpha"], *predation_thresholds(CASES[case])]
 
 
 @each_case
