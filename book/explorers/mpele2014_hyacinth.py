@@ -2,8 +2,16 @@
 
 import sympy
 
+from lakevic.algebra import solve_linear
 from lakevic.ledger import Ledger
-from lakevic.models.mpele2014_hyacinth import MODEL
+from lakevic.models.mpele2014_hyacinth import (
+    CATCH,
+    MODEL,
+    X_STAR,
+    paper_discount_rates,
+    x,
+    y,
+)
 from lakevic.papers import Paper
 from lakevic.site.explorer.spec import (
     Curve,
@@ -18,30 +26,25 @@ from lakevic.site.explorer.spec import (
     t,
 )
 
-x, y, x0, y0, q, E, eta, span = sympy.symbols("x y x0 y0 q E eta span")
+x0, y0, span = sympy.symbols("x0 y0 span")
 OUR_CHOICES = {"x0": 300, "y0": 100, "span": 100}
 
 
 def height(line: sympy.Expr, at: sympy.Expr) -> sympy.Expr:
     """The y at which `line`, a linear expression in x and y, is zero."""
-    return (-line.subs(y, 0) / line.diff(y)).subs(x, at)
+    return solve_linear(line, y).subs(x, at)
 
 
 def explorer(paper: Paper) -> Explorer:
     ledger = Ledger(paper)
     printed = ledger.sides("eq-31")[0].subs({"x_delta": x, "y_delta": y})
-    corrected = ledger.sides("eq-29")[1] - eta
+    by_x, by_y = paper_discount_rates()
+    corrected = by_x - by_y
     M1, M2 = (
         ledger.sides(id)[1].subs({"x_star": x, "y_star": y}) for id in ("eq-11a", "eq-11b")
     )
-    # The lines run a little past the start and the equilibrium, which is where x stops growing.
-    growth = MODEL.jacobian[0, 0]
-    across = (
-        t
-        / span
-        * sympy.Max(x0, -2 * growth.subs(x, 0) / growth.diff(x))
-        * sympy.Rational(6, 5)
-    )
+    # The lines run a little past the start and the equilibrium.
+    across = t / span * sympy.Max(x0, X_STAR) * sympy.Rational(6, 5)
 
     sliders = [
         Slider("eta", "Share of the catch prevented η", 0, 1, 0.01),
@@ -96,9 +99,7 @@ def explorer(paper: Paper) -> Explorer:
             ),
         ],
         [
-            Line(
-                "The catch there is {} per unit time.", [q * E * ((1 - eta) * x + y)], y > 0
-            ),
+            Line("The catch there is {} per unit time.", [CATCH], y > 0),
             Line(
                 "The paper calls it not stable, but its own test is met: M₁ = {} and M₂ = {} are positive.",
                 [M1, M2],

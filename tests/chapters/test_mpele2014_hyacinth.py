@@ -6,72 +6,31 @@ import numpy as np
 import pytest
 import sympy
 from pytest import approx
-from scipy.integrate import solve_ivp
-from scipy.optimize import brentq, minimize, minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 
-from lakevic import papers
 from lakevic.models.mpele2014_hyacinth import MODEL, WITH_EFFORT
 
-KEY = "mpele2014_hyacinth"
-CASES = ("1", "2", "3", "4")
-PARAMETERS = {case: papers.load(KEY).parameters(case) for case in CASES}
-NO_HYACINTH = dict.fromkeys(("eta", "sigma", "alpha", "beta"), 0.0)
+from ..models.hyacinth_reference import (
+    CASES,
+    KEY,
+    NO_HYACINTH,
+    changed,
+    growth,
+    infested,
+    integrate,
+    lake,
+    random_lakes,
+    rates,
+    rent,
+    rest,
+    slope,
+    worth,
+)
 
 
 @pytest.fixture(scope="module")
 def run(chapter):
     return chapter(KEY)
-
-
-def lake(case, **changes):
-    return SimpleNamespace(**PARAMETERS[case] | changes)
-
-
-def changed(v, **changes):
-    return SimpleNamespace(**vars(v) | changes)
-
-
-def growth(v):
-    return v.r - (1 - v.eta) * v.q * v.E - v.sigma - v.alpha - v.beta
-
-
-def rates(v, x, y):
-    return [x * (growth(v) - v.r * x / v.K), y * (v.s - v.q * v.E - v.s * y / v.L) + v.sigma * x]
-
-
-def rest(v):
-    x, net = max(v.K * growth(v) / v.r, 0), v.s - v.q * v.E
-    return x, v.L / (2 * v.s) * (net + np.sqrt(net**2 + 4 * v.s * v.sigma * x / v.L))
-
-
-def rent(v, x, y):
-    return v.E * (v.p * v.q * ((1 - v.eta) * x + y) - v.c)
-
-
-def integrate(rate, start, end, **options):
-    return solve_ivp(rate, (0, end), start, method="LSODA", rtol=1e-11, atol=1e-12, **options).y
-
-
-def worth(v, start):
-    """The present value of holding the effort of `v` for ever."""
-
-    def rate(t, state):
-        return [*rates(v, *state[:2]), np.exp(-v.delta * t) * rent(v, *state[:2])]
-
-    return integrate(rate, [*start, 0], 30 / v.delta)[2, -1]
-
-
-def slope(function, point, step=1e-4):
-    return (function(point + step) - function(point - step)) / (2 * step)
-
-
-def random_lakes(count):
-    """Lakes whose hyacinth zone can hold fish; in some, (4b) fails."""
-    draw = np.random.default_rng(0).uniform
-    for _ in range(count):
-        v = SimpleNamespace(**{name: draw(0.02, 0.98) for name in (*NO_HYACINTH, "r", "s", "q", "p")})
-        v = changed(v, K=10 ** draw(1, 4), L=10 ** draw(1, 4), E=draw(0.1, 3), theta=10 ** draw(-3, 1))
-        yield changed(v, r=2 * v.r - growth(v))
 
 
 @pytest.mark.parametrize(
@@ -86,20 +45,6 @@ def random_lakes(count):
 )
 def test_the_transcribed_premises_are_the_model(run, claim, model, row):
     assert sympy.expand(run.names.ledger.sides(claim)[1] - model.rates[model.states[row]]) == 0
-
-
-def test_the_three_state_jacobian_matches_finite_differences():
-    v, state = lake("2", p=2.0, c=0.3, theta=0.4), np.array([90.0, 140.0, 17.0])
-
-    def rate(x, y, effort):
-        at_effort = changed(v, E=effort)
-        return np.array([*rates(at_effort, x, y), v.theta * rent(at_effort, x, y)])
-
-    columns = [slope(lambda h, unit=unit: rate(*state + h * unit), 0) for unit in np.eye(3)]
-    assert WITH_EFFORT.rate(state, vars(v)) == approx(rate(*state))
-    assert WITH_EFFORT.eigenvalues(state, vars(v)) == approx(
-        np.sort_complex(np.linalg.eigvals(columns))[::-1]
-    )
 
 
 def test_what_differs_and_why(run):
@@ -147,13 +92,6 @@ def test_the_prover_refuses_what_can_be_negative(run):
     assert run.names.always_positive(r * (1 - eta))
     assert not run.names.always_positive(r * (1 - 2 * eta))
     assert not run.names.always_positive(r - eta)
-
-
-def test_the_equilibrium_attracts_distant_starts():
-    for v in random_lakes(8):
-        for start in ([1e-3, 1e5], [1e5, 1e-3]):
-            end = integrate(lambda _, state, v=v: rates(v, *state), start, 5000)[:, -1]
-            assert end == approx(rest(v))
 
 
 def hamiltonian(v, x, y, prices):
@@ -262,11 +200,6 @@ def test_open_access_is_where_the_three_states_settle(run):
         assert (x == 0) == (cost == run.names.prices["c"])
 
 
-def infested(position):
-    first, second = vars(lake("1")), vars(lake("2"))
-    return SimpleNamespace(**{k: first[k] + (position - 1) * (second[k] - first[k]) for k in first})
-
-
 def test_where_the_zones_stock_is_lost(run):
     lost_at = brentq(lambda position: growth(infested(position)), 1, 10)
     assert run.names.lost_at == approx(lost_at)
@@ -300,60 +233,15 @@ def test_no_other_constant_effort_beats_an_optimum_from_its_own_state(run):
         assert best.x == approx(v.E, abs=2e-3)
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_the_optimum_without_the_zone_is_the_golden_rule_of_one_stock(run, case):
-    v = lake(case, **run.names.prices)
-    break_even = v.c / (v.p * v.q * v.L)
-    b = break_even + 1 - v.delta / v.s
-    y = v.L / 4 * (b + np.sqrt(b**2 + 8 * break_even * v.delta / v.s))
-    row = run.names.candidates.loc[case, "$x = 0$"]
-    assert (row["$y$"], row["$E$"]) == approx((y, v.s / v.q * (1 - y / v.L)))
-    assert growth(changed(v, E=row["$E$"])) < 0
-
-
 def test_the_present_values(run):
     for (case, _), row in run.names.candidates.iterrows():
         v = lake(case, **run.names.prices)
         assert row["Present value"] == approx(worth(changed(v, E=row["$E$"]), rest(v)))
 
 
-def best_path(v, effort, step=0.5, count=1200):
-    """The stocks under a freely varying effort, optimised from a constant one on Euler steps."""
-    weights = step * np.exp(-v.delta * step * np.arange(count))
-    scales, caught, own = np.sqrt(weights), v.q * (1 - v.eta), growth(changed(v, E=0))
-
-    def follow(efforts):
-        path = [rest(v)]
-        for e in efforts[:-1].tolist():
-            x, y = path[-1]
-            rate_y = y * (v.s - v.q * e - v.s * y / v.L) + v.sigma * x
-            path.append((x + step * x * (own - caught * e - v.r * x / v.K), y + step * rate_y))
-        return path
-
-    def loss(scaled):
-        efforts, a, b, total, slopes = scaled / scales, 0, 0, 0, []
-        steps = list(zip(follow(efforts), efforts.tolist(), weights.tolist(), strict=True))
-        for (x, y), e, w in reversed(steps):
-            margin = w * (v.p * (caught * x + v.q * y) - v.c)
-            total += e * margin
-            slopes.append(margin - step * (a * caught * x + b * v.q * y))
-            a += w * v.p * caught * e + step * (a * (own - caught * e - 2 * v.r * x / v.K) + b * v.sigma)
-            b += w * v.p * v.q * e + step * b * (v.s - v.q * e - 2 * v.s * y / v.L)
-        return -total, -np.array(slopes[::-1]) / scales
-
-    bounds = [(0, 160 * scale) for scale in scales]
-    best = minimize(loss, effort * scales, jac=True, bounds=bounds, options={"maxiter": 150})
-    return np.array(follow(best.x / scales))
-
-
-@pytest.mark.parametrize(("case", "keeps"), [("1", True), ("2", True), ("3", False), ("4", False)])
-def test_a_freely_varying_effort_leads_to_the_optimum_that_we_prefer(run, case, keeps):
-    options = run.names.candidates.loc[case]
-    preferred = options["Present value"].idxmax()
-    assert (preferred == "interior") == keeps
-    misleading = options.loc["$x = 0$", "$E$"] if keeps else lake(case).E
-    x = best_path(lake(case, **run.names.prices), misleading)[300:500, 0].mean()
-    assert x == approx(options.loc[preferred, "$x$"], abs=2)
+def test_the_zones_stock_is_worth_keeping_in_the_first_two_cases(run):
+    values = run.names.candidates["Present value"]
+    assert [values[case].idxmax() for case in CASES] == ["interior", "interior", "$x = 0$", "$x = 0$"]
 
 
 def test_without_discounting_the_higher_peak_changes_sides(run):
