@@ -1,12 +1,20 @@
 """The explorer and the SBML files of Mpele, Nkansah-Gyekye and Makinde (2014), on taxation."""
 
 import sympy
-from scipy.optimize import fsolve
 
 from lakevic.ledger import Ledger
-from lakevic.models.mpele2014_taxation import FIXED_EFFORT, MODEL
+from lakevic.models.mpele2014_taxation import (
+    EFFORTS,
+    MODEL,
+    RENT,
+    STOCKS,
+    TAXES,
+    delta,
+    equilibrium_formula,
+    optimal_tax,
+    rates_of_return,
+)
 from lakevic.papers import Paper
-from lakevic.site.explorer.equilibria import branches
 from lakevic.site.explorer.spec import (
     Curve,
     Explorer,
@@ -20,23 +28,9 @@ from lakevic.site.explorer.spec import (
     t,
 )
 
-STOCKS, EFFORTS, TAXES = (
-    sympy.symbols("x y z"),
-    sympy.symbols("E1:4"),
-    sympy.symbols("tau1:4"),
-)
-PRICES, COSTS, CATCHABILITIES = (
-    sympy.symbols("p1:4"),
-    sympy.symbols("c1:4"),
-    sympy.symbols("q1:4"),
-)
-delta, span = sympy.symbols("delta span")
+span = sympy.Symbol("span")
 SPECIES = {"perch": "solid", "tilapia": "dashed", "dagaa": "dotted"}
-ALL_FISHED = dict(zip(MODEL.states, next(branches(MODEL)).state, strict=True))
-RENT = sum(
-    (p * q * X - c) * E
-    for X, E, p, c, q in zip(STOCKS, EFFORTS, PRICES, COSTS, CATCHABILITIES, strict=True)
-)
+ALL_FISHED = equilibrium_formula()
 OUR_START = (1.05, 1.05, 1.05, 0.5, 0.5, 0.5)
 """The initial state, as a share of the equilibrium of Table 2."""
 
@@ -49,22 +43,6 @@ def start(paper: Paper) -> list[float]:
     ]
 
 
-def rates_of_return() -> list[sympy.Expr]:
-    """For each stock, the discount rate at which a steady state meets its adjoint equation."""
-    growth = list(FIXED_EFFORT.rates.values())
-    shadow_prices = [
-        -RENT.diff(E) / rate.diff(E) for E, rate in zip(EFFORTS, growth, strict=True)
-    ]
-    gains = (
-        RENT.diff(X)
-        + sum(
-            price * rate.diff(X) for price, rate in zip(shadow_prices, growth, strict=True)
-        )
-        for X in STOCKS
-    )
-    return [gain / price for gain, price in zip(gains, shadow_prices, strict=True)]
-
-
 def printed_rate(ledger: Ledger) -> sympy.Expr:
     """The discount rate at which the printed (45), the condition for dagaa, holds."""
     effort, formula = ledger.sides("eq-45")
@@ -72,21 +50,6 @@ def printed_rate(ledger: Ledger) -> sympy.Expr:
         {sympy.Symbol(f"{state}_delta"): state for state in MODEL.states}
     )
     return -gap.xreplace({delta: sympy.S.Zero}) / gap.diff(delta)
-
-
-def optimal_taxes(
-    rates: list[sympy.Expr], values: dict[str, float], near: list[float]
-) -> list[float]:
-    fixed = {
-        sympy.Symbol(name): value
-        for name, value in values.items()
-        if sympy.Symbol(name) not in TAXES
-    }
-    at_rest = {state: value.xreplace(fixed) for state, value in ALL_FISHED.items()}
-    gaps = sympy.lambdify(
-        [TAXES], [(rate - delta).xreplace(fixed | at_rest) for rate in rates], "math"
-    )
-    return [float(f"{tax:.10g}") for tax in fsolve(gaps, near, xtol=1e-12)]
 
 
 def dagaa_condition(corrected: sympy.Expr, printed: sympy.Expr) -> Plot:
@@ -118,12 +81,13 @@ def dagaa_condition(corrected: sympy.Expr, printed: sympy.Expr) -> Plot:
 
 def explorer(paper: Paper) -> Explorer:
     ledger, values = Ledger(paper), paper.parameters() | {"span": 40}
-    rates, printed = rates_of_return(), printed_rate(ledger)
+    rates, printed = list(rates_of_return()), printed_rate(ledger)
+    optimum = optimal_tax(paper.parameters())
     table_3 = [ledger.value(f"table-3-{tax}") for tax in TAXES]
     taxes = {
         "Table 2": [values[tax.name] for tax in TAXES],
         "Table 3 as printed": table_3,
-        "Table 3 corrected": optimal_taxes(rates, values, table_3),
+        "Table 3 corrected": [float(f"{optimum[tax.name]:.10g}") for tax in TAXES],
         "Ours: no tax": [0, 0, 0],
     }
     sliders = [

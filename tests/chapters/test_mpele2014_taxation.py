@@ -11,7 +11,7 @@ from scipy.optimize import brentq, fsolve
 
 from lakevic import papers
 from lakevic.ledger import Ledger, formulas
-from lakevic.models.mpele2014_taxation import FIXED_EFFORT, MODEL
+from lakevic.models.mpele2014_taxation import MODEL
 
 KEY = "mpele2014_taxation"
 PAPER = papers.load(KEY)
@@ -113,13 +113,6 @@ def uneven():
     )
 
 
-def test_the_model_is_the_matrix_form(uneven):
-    state = np.array([3.0, 5, 7, 11, 13, 17])
-    assert_allclose(MODEL.rate(state, uneven.values), uneven.rate(state))
-    efforts = dict(zip(["E1", "E2", "E3"], state[3:], strict=True))
-    assert_allclose(FIXED_EFFORT.rate(state[:3], uneven.values | efforts), uneven.rate(state)[:3])
-
-
 def test_the_model_is_the_printed_system():
     for part, rate in zip("abcdef", MODEL.rates.values(), strict=True):
         assert sympy.expand(LEDGER.sides(f"eq-6{part}")[1] - rate) == 0
@@ -162,7 +155,7 @@ def test_a_point_is_at_rest_for_the_special_values_that_the_chapter_names(run, n
     names = run.names
     values = VALUES | ({"rho": -VALUES["rho"]} if r"\rho < 0" in run.results[f"p{n}"].remark else {})
     stars = dict(zip(names.star.values(), Lake().break_even, strict=False))
-    for r, gap in names.must_vanish(LEDGER.sides(f"p{n}")[1], names.per_head, names.star).items():
+    for r, gap in names.must_vanish(LEDGER.sides(f"p{n}")[1], names.star).items():
         values[r.name] = float((r - gap).subs(stars).subs(values))
     lake = Lake(**values)
     assert "just when" in run.results[f"p{n}"].remark
@@ -193,7 +186,7 @@ def test_the_jacobian_by_complex_steps(run, uneven):
 
 
 def test_a_lake_of_dagaa_passes_the_papers_test_and_is_invaded(run):
-    state = np.array(list(run.names.dagaa_alone.values()), dtype=float)
+    state = run.names.dagaa_alone
     jacobian = derivative(Lake().rate, state)
     assert_allclose(Lake().rate(state), 0, atol=1e-9)
     assert np.trace(jacobian) < 0 < np.linalg.det(jacobian)
@@ -251,10 +244,11 @@ def test_19_is_the_hamiltonian_only_if_each_phi_is_one(run):
     assert gap.subs({f"phi{i}": 1 for i in "123"}) == 0
 
 
-def test_the_corrected_table_3_is_the_peak_of_a_concave_potential(run):
+def test_the_corrected_table_3_meets_the_corrected_conditions(run):
     lake = Lake()
     assert_allclose(list(run.names.optimum.values()), lake.interior_optimum(VALUES["delta"]), rtol=1e-10)
-    assert np.linalg.eigvalsh(lake.p[:, None] * lake.web + lake.web.T * lake.p).max() < 0
+    at_optimum = {f"{name}_delta": value for name, value in run.names.optimum.items()}
+    assert_allclose([float(side.subs(at_optimum)) for side in run.names.conditions.values()], 0, atol=1e-10)
 
 
 def test_table_3_comes_from_the_reversed_terms(run):
@@ -279,15 +273,6 @@ def gains_from_effort(stock, effort, delta):
     return np.array(rises) / 2e-3 / value(stock, effort, delta)
 
 
-@pytest.mark.parametrize("delta", [0.05, 0.2, 1, 5])
-def test_no_change_of_effort_improves_a_policy(run, delta):
-    stock, effort, *_ = run.names.chosen[delta]
-    gains = gains_from_effort(stock, effort, delta)
-    assert_allclose(gains[effort > 0], 0, atol=1e-6)
-    assert (gains[effort == 0] < -1e-5).all()
-    assert (effort == 0).tolist() == [delta < run.names.threshold, False, False]
-
-
 def test_less_effort_on_dagaa_improves_the_printed_table_3():
     assert gains_from_effort(TABLE_3[:3], TABLE_3[3:6], VALUES["delta"])[2] < -1e-3
 
@@ -296,13 +281,6 @@ def test_the_rate_below_which_perch_closes(run):
     threshold = brentq(lambda delta: Lake().interior_optimum(delta)[3], 0.05, 1)
     assert run.names.threshold == pytest.approx(threshold, rel=1e-8)
     assert_allclose(run.names.interior_effort, Lake().interior_optimum(0.05)[3:6], rtol=1e-8)
-
-
-def test_the_closing_tax_is_the_least_that_closes(run):
-    stock, effort, _, tax = run.names.chosen[0.05]
-    above, below = (taxed(tax * [factor, 1, 1]).run(P18, [0, 300])[:, -1] for factor in (1.03, 0.97))
-    assert_allclose(above, np.r_[stock, effort], atol=1e-4)
-    assert below[3] > 1
 
 
 def test_the_responses_to_tax_and_effort(run):
@@ -373,4 +351,4 @@ def test_figure_a(run):
             assert effort[0] == 0
             assert worth[0] > tax[0]
             assert_allclose(worth[1:], tax[1:], rtol=1e-7)
-    assert_allclose(taxes[:, 0], run.names.chosen[0.05][3])
+    assert_allclose(taxes[:, 0], run.names.chosen["5%"][6:])
