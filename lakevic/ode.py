@@ -60,20 +60,22 @@ class Model:
 
     def __post_init__(self) -> None:
         # Equations are compared exactly, so a decimal coefficient becomes the fraction that was typed.
+        rates = {state: sympy.sympify(rate, strict=True) for state, rate in self.rates.items()}
         exact = {
             state: rate.xreplace({value: sympy.Rational(str(value)) for value in rate.atoms(sympy.Float)})
-            for state, rate in self.rates.items()
+            for state, rate in rates.items()
         }
         object.__setattr__(self, "rates", MappingProxyType(exact))
+        object.__setattr__(self, "domain", MappingProxyType(dict(self.domain)))
 
     def __repr__(self) -> str:
-        return f"Model({', '.join(f'd{state}/dt = {rate}' for state, rate in self.rates.items())})"
+        return f"<Model of {', '.join(self._state_names)}; parameters: {', '.join(self._names) or 'none'}>"
 
     def _repr_latex_(self) -> str:
-        rows = (
-            rf"\frac{{d {expression_tex(state)}}}{{d t}} &= {expression_tex(rate)}"
-            for state, rate in self.rates.items()
-        )
+        # The book's way of setting names knows only Latin letters.
+        is_latin = all(name.isascii() for name in self._state_names + self._names)
+        tex = expression_tex if is_latin else sympy.latex
+        rows = (rf"\frac{{d {tex(state)}}}{{d t}} &= {tex(rate)}" for state, rate in self.rates.items())
         return r"$\displaystyle \begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
 
     @property
@@ -104,8 +106,9 @@ class Model:
     def equilibria(self, values: Parameters) -> "pd.DataFrame":
         """Every non-negative state at which all the rates are zero, once each, in ascending order.
 
-        A stock that is held at zero while its rate there is negative, as under a quota, is not listed.
+        A stock that is held at zero by a quota, or on the threshold of a rule, is no root and is not listed.
         Equilibria that only the rounding of the values could part, as at a double root, count as one.
+        Where a rate has no value, as x log(K/x) at 0, its limit is used.
 
         Returns
         -------

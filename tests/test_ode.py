@@ -1,7 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 import sympy
 
+from lakevic import papers
+from lakevic.models import mayengo2014, mpele2014_hyacinth, mpele2014_taxation, nyakinda2015
 from lakevic.ode import Model
 
 x, y, a, b = sympy.symbols("x y a b")
@@ -72,6 +76,18 @@ def test_a_state_s_own_name_is_no_near_miss():
 
 
 def test_a_model_shows_its_equations():
-    assert repr(LOTKA_VOLTERRA) == "Model(dx/dt = x*(a - y), dy/dt = y*(-b + x))"
+    assert repr(LOTKA_VOLTERRA) == "<Model of x, y; parameters: a, b>"
     tex = Model({x: sympy.Symbol("tau1") * y, y: -x})._repr_latex_()
     assert r"\frac{d x}{d t} &= \tau_{1} y \\ \frac{d y}{d t} &= - x" in tex
+    assert "τ" in Model({x: -sympy.Symbol("τ") * x})._repr_latex_()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("module", [mayengo2014, mpele2014_hyacinth, mpele2014_taxation, nyakinda2015])
+def test_the_papers_own_values_give_equilibria_and_no_warning(module):
+    paper = papers.load(module.__name__.rpartition(".")[2])
+    models = [model for model in vars(module).values() if isinstance(model, Model)]
+    for model, case in itertools.product(models, paper.cases or [None]):
+        values = dict.fromkeys(map(str, model.parameters), 1) | paper.parameters(case)
+        states = model.equilibria(values).drop(columns="stable").to_numpy()
+        assert np.abs([model.rate(state, values) for state in states]).max() <= 1e-9 * states.max()

@@ -77,7 +77,7 @@ def test_taxation_has_twenty_and_one_is_stable():
 def test_taxation_case_by_case(change):
     values = TAXATION | change
     expected = sorted(taxation_by_hand(values), key=lambda state: np.round(state, 8).tolist())
-    check(mpele2014_taxation.MODEL.equilibria(values), expected)
+    check(Model(mpele2014_taxation.MODEL.rates).equilibria(values), expected)
 
 
 def test_predation_can_have_three_interior_equilibria():
@@ -90,7 +90,7 @@ def test_predation_can_have_three_interior_equilibria():
 
 @pytest.mark.parametrize("change", [{"alpha": 0, "beta": 0}, {"alpha": 0, "beta": 0, "A": 0}])
 def test_without_predation_the_stocks_are_logistic(change):
-    table = mayengo2014.MODEL.equilibria(PREDATION | change)
+    table = Model(mayengo2014.MODEL.rates).equilibria(PREDATION | change)
     check(table, [[0, 0], [0, 1 / 13], [0.5, 0], [0.5, 1 / 13]], [0, 0, 0, 1])
 
 
@@ -100,6 +100,8 @@ def test_a_double_root_is_listed_once_and_not_stable(scale, pace):
     k = 1.7 * scale
     values = {"r": pace, "k": k, "lamda": pace * k / 4}
     check(nyakinda2015.CONSTANT.equilibria(values), [[k / 2]], [False])
+    with pytest.raises(ValueError, match="singular"):
+        nyakinda2015.CONSTANT.elasticities([k / 2 * 1.00001], values)
     assert nyakinda2015.CONSTANT.equilibria(values | {"lamda": pace * k / 4 * (1 + 1e-12)}).empty
     near = nyakinda2015.CONSTANT.equilibria(values | {"lamda": pace * k / 4 * (1 - 1e-10)})
     check(near, [[k / 2 * (1 - 1e-5)], [k / 2 * (1 + 1e-5)]], [False, True])
@@ -119,7 +121,7 @@ def test_holling():
     roots = [[(9 + sign * math.sqrt(41)) / 2] for sign in (-1, 1)]
     values = {"r": 1, "k": 10, "lamda": 1, "h": 2}
     check(nyakinda2015.HOLLING.equilibria(values), [[0], *roots], [1, 0, 1])
-    check(nyakinda2015.HOLLING.equilibria(values | {"lamda": 0}), [[0], [10]], [0, 1])
+    check(Model(nyakinda2015.HOLLING.rates).equilibria(values | {"lamda": 0}), [[0], [10]], [0, 1])
 
 
 @pytest.mark.parametrize("sigma", [0.1, 0])
@@ -173,6 +175,8 @@ def test_enrichment_passes_a_hopf_point(capacity, stable):
         ({x: (x**2 - 1) / (x - 1) - 3}, [[2]]),
         ({x: x * (1 - x) - x * y / (x + y), y: 2 * x * y / (x + y) - y}, [[0, 0], [0.5, 0.5], [1, 0]]),
         ({x: 10 * (y - x), y: x * (28 - z) - y, z: x * y - 3 * z}, [[0, 0, 0], [9, 9, 27]]),
+        ({x: x * (1 - x) - x * y, y: y * (1 - y / x)}, [[0.5, 0.5], [1, 0]]),
+        ({x: 1e-9 / (1 - x) - 1}, [[1 - 1e-9]]),
         ({x: 1 - sympy.pi * x}, [[1 / math.pi]]),
     ],
 )
@@ -211,6 +215,17 @@ def test_a_rule_s_equilibria_are_those_of_the_piece_that_applies():
     model = Model({x: r * x * (1 - x / K) - sympy.Piecewise((0, x < c), (h, True))})
     check(unpromised(model, {"r": 1, "K": 100, "h": 16, "c": 10}), [[0], [20], [80]], [0, 0, 1])
     check(unpromised(model, {"r": 1, "K": 100, "h": 16, "c": 30}), [[0], [80]], [0, 1])
+
+
+def test_a_rule_in_the_parameters_alone_keeps_the_promise():
+    model = Model({x: x * (1 - x) - sympy.Piecewise((0, a < 1), (h * x, True))})
+    check(model.sweep("a", [0, 2], {"h": 0.8}), [[0, 0], [0, 1], [2, 0], [2, 0.2]], [0, 1, 0, 1])
+
+
+def test_an_axis_on_which_the_rates_have_no_value_is_not_passed_over_in_silence():
+    eaten = x * y / (x + y)
+    table = unpromised(Model({x: x * (1 - x) - eaten, y: 2 * eaten - y, z: z * (1 - z)}), {})
+    check(table[table.stable], [[0.5, 0.5, 1]])
 
 
 def test_a_continuum_is_not_passed_over_in_silence():

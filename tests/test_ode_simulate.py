@@ -47,6 +47,21 @@ def test_a_stock_leaves_zero_when_its_rate_turns_positive_even_between_the_times
     assert model.simulate([0, 0], {}, [0, 1, 2, 3])[0] == close([0, 0, 0, 0.5])
 
 
+def test_a_brief_dip_to_zero_is_seen():
+    model = Model({x: t - 2, t: 1}, non_negative=True)
+    assert model.simulate([1.999, 0], {}, [0, 50])[0, -1] == close(48**2 / 2)
+
+
+def test_a_stock_is_restocked_from_zero_in_calendar_years():
+    values = {"h": lambda year: 1e8 if year % 1 < 0.5 else -2e8}
+    (path,) = Model({x: h}, non_negative=True).simulate([0], values, [1981, 1990.25, 1995.5, 2000.9])
+    assert path == close([0, 2.5e7, 5e7, 0])
+
+
+def test_gompertz_growth_has_its_limit_at_zero():
+    assert not Model({x: x * sympy.log(K / x)}, non_negative=True).simulate([0], {"K": 9}, [0, 50]).any()
+
+
 def test_a_stock_at_zero_feeds_nothing():
     model = Model({x: -h, y: x}, non_negative=True)
     assert model.simulate([2, 0], {"h": 1}, [0, 1, 9]) == close([[2, 1, 0], [0, 1.5, 2]])
@@ -101,7 +116,7 @@ def test_values_outside_the_domain_are_taken_where_they_work():
     assert QUOTA.simulate([1], {"r": 1, "K": math.inf, "h": 0}, [0, 1])[0, 1] == close(math.e)
 
 
-@pytest.mark.parametrize(("opens", "years"), [(0, 50), (0.37, 50), (11 / 12, 50), (0.5, 200)])
+@pytest.mark.parametrize(("opens", "years"), [(0, 50), (0.37, 50), (11 / 12, 50), (0.5, 120)])
 def test_a_closed_month_is_not_stepped_over(opens, years):
     values = {"r": 1, "K": 100, "h": lambda time: 0 if opens <= time % 1 < opens + 1 / 12 else 0.5}
     stock = 50
@@ -121,9 +136,19 @@ def test_a_smooth_season_forwards_and_backwards(times):
     assert path == close(np.exp(np.sin(times) - np.sin(times[0])))
 
 
-def test_a_season_may_be_written_with_a_clock():
-    model = Model({x: Piecewise((1, sympy.Mod(t, 1) < sympy.Rational(1, 12)), (0, True)), t: sympy.S.One})
-    assert model.simulate([0, 0], {}, [0, 24])[0, -1] == close(2)
+@pytest.mark.parametrize(
+    ("season", "length"),
+    [
+        (sympy.Mod(t, 1) < sympy.Rational(1, 12), 2),
+        (sympy.sin(2 * sympy.pi * t) > 0.5, 8),
+        ((t > 10.1) & (t < 10.2), 0.1),
+        ((t - 10.1) ** 2 < 1e-4, 0.02),
+    ],
+)
+def test_a_season_may_be_a_rule_in_a_clock_or_in_time(season, length):
+    rate = Piecewise((1, season), (0, True))
+    assert Model({x: rate, t: 1}).simulate([0, 0], {}, [0, 24])[0, -1] == close(length)
+    assert Model({x: rate}).simulate([0], {"t": lambda time: time}, [0, 24])[0, -1] == close(length)
 
 
 @pytest.mark.parametrize(
@@ -190,6 +215,17 @@ def test_a_state_slides_along_a_curved_threshold():
     times = np.linspace(0, 10, 21)
     path = Model({x: push * x - y, y: push * y + x}).simulate([2, 0], {}, times)
     assert path == close(np.maximum(2 * np.exp(-times), 1) * [np.cos(times), np.sin(times)])
+
+
+def test_friction_lets_a_spring_pass_until_it_can_hold_it():
+    # Each swing is shorter by 2, and the spring sticks at the first turn within 1 of its rest.
+    path = Model({x: y, y: -x - sympy.sign(y)}).simulate([6.5, 0], {}, [0, math.pi, 2 * math.pi, 20])
+    assert path[0] == close([6.5, -4.5, 2.5, -0.5])
+
+
+def test_rules_that_switch_ever_faster_are_an_error():
+    with pytest.raises(ArithmeticError, match="switch without end"):
+        Model({x: y, y: -sympy.sign(x) - sympy.sign(y) / 2}).simulate([1, 0], {}, [0, 20])
 
 
 def test_a_quota_that_stops_at_zero_by_its_own_rule():

@@ -16,7 +16,8 @@ from lakevic.solvers.field import ROUNDING, Array, Field, Rates
 
 _NOT_RATIONAL = "the rates are not ratios of polynomials, so these come from a numerical search"
 _NOT_ISOLATED = "there may be a continuum of them, which a table cannot hold"
-_HAS_RULES = "the rates switch at a threshold, and a state may also rest on the threshold itself"
+_HAS_RULES = "the rates switch at a threshold, and a state that rests on the threshold is not listed"
+_HAS_GAPS = "the rates are 0/0 where some states are zero"
 
 
 @dataclass
@@ -32,11 +33,12 @@ def equilibria(field: Field, values: Sequence[float]) -> tuple[list[Array], set[
     """The equilibria in ascending order, and the reasons why there may be others."""
     # Each value is read as the decimal that was typed, so that 0.1 + 0.2 - 0.3 is zero.
     known = {name: Fraction(repr(value)) for name, value in zip(field.parameters, values, strict=True)}
-    shaping = tuple((name, known[name]) for name in _shaping(field) if known[name].denominator == 1)
-    shaping = tuple((name, number) for name, number in shaping if number in _shaping(field)[name])
-    settled, forms = _forms(field, shaping)
+    shaping = tuple(
+        (name, known[name]) for name, special in _shaping(field).items() if known[name] in special
+    )
     _require_defined(field, known)
-    finds = _Finds([], [np.zeros(len(field.states))], {_HAS_RULES} if len(forms) > 1 else set())
+    settled, forms = _forms(field, shaping)
+    finds = _Finds([], [np.zeros(len(field.states))], set(_standing_doubts(settled)))
     for face in itertools.chain.from_iterable(forms):
         face.solve(known, values, finds)
     if len(forms) > 1:  # A piece's root counts only where that piece applies.
@@ -47,20 +49,25 @@ def equilibria(field: Field, values: Sequence[float]) -> tuple[list[Array], set[
 class _Face:
     """The equations of some states while the rest are zero."""
 
-    def __init__(self, equations: Rates, whole: Field) -> None:
-        self.equations, self.states, self.parameters = equations, whole.states, whole.parameters
-        self.is_rational = all(rate.is_rational_function(*self.states) for rate in equations.values())
+    def __init__(self, equations: Rates, form: Field) -> None:
+        self.equations, self.form, self.states = equations, form, form.states
+        self.is_rational, self.is_exact = _is_rational(equations), _is_rational(form.rates)
 
     def solve(self, known: exact.Known, values: Sequence[float], finds: _Finds) -> None:
         """Add this face's equilibria to `finds`."""
         branches = self._branches(known) if self.is_rational else None
         if branches is None:
             finds.doubts.add(_NOT_ISOLATED if self.is_rational else _NOT_RATIONAL)
-            finds.roots += self._search(values)
-        for branch in branches or []:
-            finds.roots += map(np.array, exact.points(branch, known))
-            # Rounding the values may have split a double root, or made it complex.
-            finds.guesses += map(np.array, exact.points(branch, known, turning=True))
+        roots = list(self._search(values)) if branches is None else _points(branches, known)
+        # Rounding the values may have split a double root, made it complex, or pushed a root below zero.
+        finds.guesses += _points(branches, known, turning=True) + [root for root in roots if root.min() < 0]
+        roots = [root for root in roots if root.min() >= 0]
+        resting = [root for root in roots if self.form.is_at_rest(root, values, 1e-9)]
+        if branches and self.is_exact and len(resting) < len(roots):
+            # A root is on a pole or close to one, and only exact arithmetic can tell which.
+            roots = _points(exact.triangulate(self.equations, self.states, known), known)
+            resting = [root for root in roots if root.min() >= 0]
+        finds.roots += resting
 
     def _branches(self, known: exact.Known) -> list[Branch] | None:
         """The general formulas where they hold, which is fast, or else a solution for these values alone."""
@@ -92,7 +99,25 @@ class _Face:
 
     @cached_property
     def _field(self) -> Field:
-        return Field(self.equations, self.parameters)
+        return Field(self.equations, self.form.parameters)
+
+
+def _points(branches: list[Branch] | None, known: exact.Known, *, turning: bool = False) -> list[Array]:
+    return [
+        np.array(state) for branch in branches or [] for state in exact.points(branch, known, turning=turning)
+    ]
+
+
+@functools.lru_cache(maxsize=64)
+def _standing_doubts(field: Field) -> list[str]:
+    """The reasons that hold at any values."""
+    rates, states = sympy.Tuple(*field.rates.values()), field.states
+    doubts = [_HAS_RULES] if any(test.has(*states) for test in rates.atoms(sympy.Rel)) else []
+    # The origin is tried by its limit. Any larger gap takes in a whole axis.
+    axes = (rates.xreplace({other: sympy.S.Zero for other in states if other != state}) for state in states)
+    if _is_rational(field.rates) and any(axis.has(sympy.nan) for axis in axes):
+        doubts.append(_HAS_GAPS)
+    return doubts
 
 
 @functools.lru_cache(maxsize=64)
@@ -117,7 +142,11 @@ def _forms(
         field = Field(
             {state: rate.xreplace(numbers) for state, rate in field.rates.items()}, field.parameters
         )
-    return field, [[_Face(face, field) for face in _all_faces(form)] for form in _smooth_forms(field.rates)]
+    forms = [
+        field if rates is field.rates else Field(rates, field.parameters)
+        for rates in _smooth_forms(field.rates)
+    ]
+    return field, [[_Face(face, form) for face in _all_faces(form.rates)] for form in forms]
 
 
 def _smooth_forms(rates: Rates) -> Iterator[Rates]:
@@ -132,7 +161,7 @@ def _smooth_forms(rates: Rates) -> Iterator[Rates]:
 
 def _all_faces(rates: Rates) -> Iterator[Rates]:
     """The faces on which the rates are defined, or have a limit, as x log(K/x) has."""
-    if all(rate.is_rational_function(*rates) for rate in rates.values()):
+    if _is_rational(rates):
         yield from (face for face in faces(rates) if not _is_undefined(face))
         return
     # The search keeps inside a face, so every face is searched that a state could stay on.
@@ -145,6 +174,10 @@ def _all_faces(rates: Rates) -> Iterator[Rates]:
         }
         if not _is_undefined(face):
             yield face
+
+
+def _is_rational(rates: Rates) -> bool:
+    return all(rate.is_rational_function(*rates) for rate in rates.values())
 
 
 def _is_undefined(face: Rates) -> bool:
@@ -171,9 +204,8 @@ def _constant_parts(field: Field) -> list[sympy.Expr]:
 def _distinct(field: Field, values: Sequence[float], finds: _Finds) -> list[Array]:
     """The non-negative finds that are at rest, with those that only rounding parts counted once."""
     within = 1e-12 if _NOT_RATIONAL in finds.doubts else ROUNDING
-    guesses = [np.maximum(state, 0.0) for state in finds.guesses + [s for s in finds.roots if s.min() < 0]]
-    found = [state for state in guesses if field.is_at_rest(state, values)]
-    found += [state for state in finds.roots if state.min() >= 0 and field.is_at_rest(state, values, 1e-9)]
+    guesses = (np.maximum(state, 0.0) for state in finds.guesses)
+    found = [state for state in guesses if field.is_at_rest(state, values)] + finds.roots
     kept: list[Array] = []
     for state in sorted(found, key=np.count_nonzero):
         if not any(_are_one(field, values, state, other, within) for other in kept):

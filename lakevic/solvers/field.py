@@ -15,6 +15,9 @@ Compiled = Callable[[Array, Sequence[float]], Array]
 ROUNDING = 2e-15
 """A sum is zero within rounding if it is under this share of its terms' sizes."""
 
+UNDEFINED = ArithmeticError, ValueError, TypeError
+"""What compiled rates raise where they have no value. The last is for a complex one."""
+
 _ALMOST_ZERO = 1e-100
 
 
@@ -47,10 +50,15 @@ class Field:
     def is_at_rest(self, state: Array, values: Sequence[float], within: float = ROUNDING) -> bool:
         """Whether every rate is zero within rounding, or tends to zero, as x log(x) does at 0."""
         rate, sizes = self.rate(state, values)
-        slack = 0.0
-        if not np.isfinite(rate).all():
-            (rate, sizes), slack = self.rate(just_inside(state), values), _ALMOST_ZERO**0.5
-        return bool(np.isfinite(rate).all() and (np.abs(rate) <= within * sizes + slack).all())
+        if np.isfinite(rate).all():
+            return bool((np.abs(rate) <= within * sizes).all())
+        # The limit must not depend on which state nears zero fastest, as that of y**2/x does.
+        ways = just_inside(state) * np.where(np.diag(state == 0), _ALMOST_ZERO, 1)
+        limits = (self.rate(way, values) for way in ways)
+        return all(
+            np.isfinite(rate).all() and (np.abs(rate) <= within * sizes + _ALMOST_ZERO**0.5).all()
+            for rate, sizes in limits
+        )
 
     def _compile(self, table: list[Any]) -> Compiled:
         function = sympy.lambdify([self.states, self.parameters], table, "math", docstring_limit=0)
@@ -59,7 +67,7 @@ class Field:
         def compiled(state: Array, values: Sequence[float]) -> Array:
             try:
                 return np.array(function(state.tolist(), values), dtype=float)
-            except (ArithmeticError, ValueError, TypeError):  # TypeError is a complex result.
+            except UNDEFINED:
                 return np.full(shape, np.nan)
 
         return compiled

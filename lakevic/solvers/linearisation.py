@@ -64,7 +64,7 @@ def _polish(field: Field, state: Array, values: Sequence[float]) -> Array:
     """Newton's method on the states that are not zero. It needs many steps at a double root."""
     state, free = state.copy(), state != 0
     for _ in range(50):
-        if field.is_at_rest(state, values, ROUNDING / 10):
+        if field.is_at_rest(state, values):
             break
         matrix, rate = _limit(field.jacobian, state, values)[0], _limit(field.rate, state, values)[0]
         try:

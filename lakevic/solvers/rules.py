@@ -1,12 +1,6 @@
-"""Rates that switch at thresholds, and how a state moves along a threshold that it cannot leave.
+"""A model's rates, taken apart at the thresholds where they switch."""
 
-On such a threshold the rates of its two sides mix in the share that keeps the state there: a fishery that
-opens and closes ever faster (Filippov's solution).
-"""
-
-import itertools
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +8,8 @@ import numpy as np
 import sympy
 
 from lakevic.solvers.branches import per_capita
-from lakevic.solvers.field import Array, Rates, as_pieces, derivative, size
+from lakevic.solvers.field import UNDEFINED, Array, Rates, as_pieces, derivative, size
+from lakevic.solvers.seasons import Schedule
 
 # The side of each threshold that the state is on: above, below, or None for on it.
 Sides = tuple[bool | None, ...]
@@ -32,6 +27,12 @@ class Rules:
         self._tests = {test: _height(test) for test in sorted(tests, key=str) if test.has(*self.states)}
         self.thresholds = list(dict.fromkeys(height for height, _ in self._tests.values()))
         self._compiled: dict[Sides, Callable[..., Any]] = {}
+
+    @cached_property
+    def waves(self) -> bool:
+        """Whether a rate holds a periodic function of the states, as of a clock."""
+        periodic = sympy.sin, sympy.cos, sympy.tan, sympy.Mod, sympy.floor, sympy.ceiling, sympy.frac
+        return any(part.has(*self.states) for rate in self._rates for part in rate.atoms(*periodic))
 
     @cached_property
     def never_reach_zero(self) -> list[bool]:
@@ -61,8 +62,46 @@ class Rules:
         heights = zip(self.thresholds, self.heights(state, values)[0], strict=True)
         return tuple(level > 0 or (level == 0 and ties[height]) for height, level in heights)
 
-    def rate(self, sides: Sides) -> Callable[..., Any]:
-        """The smooth rates that hold on these sides."""
+    def schedules(self, values: Mapping[str, float | Schedule]) -> dict[str, Schedule]:
+        """The parameters that change with time, and the parts of the rates that follow from those alone."""
+        varying = {name: value for name, value in values.items() if callable(value)}
+
+        def schedule(part: Callable[..., Any]) -> Schedule:
+            def level(time: float) -> float:
+                now = [float(value(time)) if callable(value) else value for value in values.values()]
+                try:
+                    return float(part(self.states, now)[0])
+                except UNDEFINED:  # It lies in a piece that does not apply at this time.
+                    return 0.0
+
+            return level
+
+        return varying | {
+            str(part): schedule(compiled)
+            for part, compiled in (self._stateless_parts.items() if varying else ())
+            if any(name.name in varying for name in part.free_symbols)
+        }
+
+    def rate(self, sides: Sides, state: list[float], values: list[float]) -> Array:
+        """The smooth rates that hold on these sides, or NaN if they have no value."""
+        try:
+            return np.array(self._piece(sides)(state, values), dtype=float)
+        except UNDEFINED:
+            pass
+        # A step may overshoot the threshold of a piece such as sqrt(x - c); and x log(x) needs its limit.
+        try:
+            piece = self._piece(self.sides(state, values))
+            rates = np.array(piece([level or 1e-200 for level in state], values), dtype=float)
+        except UNDEFINED:
+            return np.full(len(state), np.nan)
+        return np.where(np.abs(rates) < 1e-150, 0.0, rates)
+
+    @cached_property
+    def _stateless_parts(self) -> dict[sympy.Basic, Callable[..., Any]]:
+        parts = set().union(*(rate.atoms(sympy.Rel, sympy.Function) for rate in self._rates))
+        return {part: self._compile([part]) for part in parts if not part.has(*self.states)}
+
+    def _piece(self, sides: Sides) -> Callable[..., Any]:
         if sides not in self._compiled:
             side_of = dict(zip(self.thresholds, sides, strict=True))
             truth = {
@@ -73,32 +112,6 @@ class Rules:
 
     def _compile(self, table: list[Any]) -> Callable[..., Any]:
         return sympy.lambdify([self.states, self.parameters], table, "math", docstring_limit=0)
-
-
-def corners(sides: Sides) -> list[Sides]:
-    """Each way of stepping off the thresholds that the state is on."""
-    return list(itertools.product(*((False, True) if side is None else (side,) for side in sides)))
-
-
-def mix(rates: Array, normals: Array, drifts: Array) -> Array:
-    """The mixture of the corners' `rates` (rows) that keeps to thresholds, which move by `drifts`."""
-    speeds = rates @ normals.T + drifts
-    if len(normals) == 1:
-        below, above = speeds[:, 0]
-        return rates[0] + (rates[1] - rates[0]) * (below / (below - above) if below != above else 0.5)
-    speeds /= np.maximum(np.abs(speeds).max(axis=0), np.finfo(float).tiny)
-    shares = np.full(len(normals), 0.5)
-    for _ in range(20):  # Newton's method. One step is exact if the rules add up.
-        miss = _weights(shares) @ speeds
-        if np.abs(miss).max() < 1e-15:
-            break
-        slopes = [_weights(shares + unit) @ speeds - miss for unit in np.eye(len(shares))]
-        shares -= np.linalg.lstsq(np.transpose(slopes), miss, rcond=1e-12)[0]
-    return _weights(shares) @ rates
-
-
-def _weights(shares: Array) -> Array:
-    return np.array(list(map(math.prod, itertools.product(*((1 - s, s) for s in shares.tolist())))))
 
 
 def _height(test: sympy.Rel) -> tuple[sympy.Expr, bool]:

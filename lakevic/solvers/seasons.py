@@ -27,6 +27,14 @@ def spells(schedules: Mapping[str, Schedule], times: Array) -> list[tuple[float,
     return [(first, last) for first, last in zip(edges[::2], edges[1::2], strict=True) if first < last]
 
 
+def slope(schedule: Schedule, time: float, spell: tuple[float, float]) -> float:
+    """A parameter's rate of change, from the parabola through three close times within the spell."""
+    step = 1e-5 * (spell[1] - spell[0])
+    middle = min(max(time, spell[0] + 2 * step), spell[1] - 2 * step)
+    before, at, after = (float(schedule(middle + shift)) for shift in (-step, 0, step))
+    return (after - before) / (2 * step) + (time - middle) * (after - 2 * at + before) / step**2
+
+
 def _cuts(name: str, schedule: Schedule, grid: list[float]) -> set[tuple[float, float]]:
     levels = np.array([_level(name, schedule, time) for time in grid])
     noise = 1e-13 * np.abs(levels).max()
