@@ -6,6 +6,7 @@ import sympy
 
 from lakevic.ledger import Ledger
 from lakevic.models import nyakinda2015 as models
+from lakevic.models.nyakinda2015 import LARGEST_QUOTA, P0, P, h, k, lamda, r
 from lakevic.ode import Model
 from lakevic.papers import Paper
 from lakevic.site.explorer.spec import (
@@ -19,11 +20,9 @@ from lakevic.site.explorer.spec import (
     Slider,
     State,
     t,
-    t_zero,
 )
 
-P, P0, r, k, h, lamda, quota, year, t0 = sympy.symbols("P P0 r k h lamda quota year t0")
-LARGEST_QUOTA = r * k / 4
+quota, year, t0 = sympy.symbols("quota year t0")
 YEAR = t0 + t
 
 STOCK = Line("In {} the stock is {} kg.", [YEAR, P])
@@ -69,6 +68,8 @@ def constant(paper: Paper, ledger: Ledger) -> Scene:
         for name in ("alpha", "beta")
     }
     printed = ledger.sides("eq-3-2-5")[1].subs(roots)
+    lifetime = models.extinction_formula().subs(lamda, quota * LARGEST_QUOTA)
+    doomed = sympy.Ne(lifetime, sympy.oo, evaluate=False)
     presets = cases(paper)
     presets["Ours: a safe quota"] = next(iter(presets.values())) | {
         "quota": 0.2,
@@ -84,7 +85,13 @@ def constant(paper: Paper, ledger: Ledger) -> Scene:
         [
             Line("The quota is {} kg a year.", [quota * LARGEST_QUOTA]),
             replace(STOCK, when=P > 0),
-            Line("The stock is extinct after {} years.", [t_zero], sympy.Eq(P, 0)),
+            Line("The stock is extinct after {} years.", [lifetime], sympy.Eq(P, 0)),
+            Line("It dies out {} years after the start.", [lifetime], doomed & (P > 0)),
+            Line("It survives this quota for ever.", when=sympy.Eq(lifetime, sympy.oo, evaluate=False)),
+            Line(
+                "The largest safe quota for this start is {} kg a year.",
+                [models.SAFE_QUOTA],
+            ),
             Line("The printed (3.2.5) gives {} kg in {}.", [printed, YEAR], quota <= 1),
             Line(
                 "The printed (3.2.5) has no real value at so large a quota.", when=quota > 1
@@ -213,7 +220,7 @@ def exports(paper: Paper) -> list[Export]:
             f"{name}-{values['year']:.0f}",
             title,
             model,
-            values | {"lamda": float(LARGEST_QUOTA.subs(values))},
+            values | {"lamda": models.largest_quota(values)},
             [values["P0"]],
             f"""From Nyakinda and Ongati (2015), with the parameters of the {label}. P is Nile perch in kg,
             and time is in years from {values["year_start"]:.0f}. The initial value is the paper's.

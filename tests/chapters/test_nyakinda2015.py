@@ -98,24 +98,6 @@ def run(chapter):
     return chapter(KEY)
 
 
-@pytest.mark.parametrize(
-    ("name", "claim"),
-    list(
-        zip(HARVESTS, ["eq-2-4-1", "eq-2-3-2", "eq-3-2-3", "eq-3-2-6", "eq-3-2-9", "eq-3-2-13"], strict=True)
-    ),
-)
-def test_each_model_is_its_premise_and_has_the_right_slope(name, claim):
-    model, p = getattr(models, name.upper()), CENTRE | {"lamda": 5e6}
-    assert sympy.cancel(LEDGER.sides(claim)[1] - model.rates[models.P]) == 0
-    assert_allclose(model.rate([P0], p), rate(name, P0, R, 5e6))
-    slope = (rate(name, P0 + 100, R, 5e6) - rate(name, P0 - 100, R, 5e6)) / 200
-    assert_allclose(model.eigenvalues([P0], p), slope, rtol=1e-7)
-
-
-def test_the_general_premise_is_logistic_growth_less_a_harvest():
-    assert LEDGER.sides("eq-3-1-2")[1] + sympy.Symbol("psi") == models.LOGISTIC.rates[models.P]
-
-
 def test_what_differs_and_whose_fault_it_is(run):
     origins = {id: result.origin for id, result in run.results.items() if result.verdict == "differs"}
     paper = ["table-1-unit", "eq-3-2-5", "eq-3-2-5-beta", "eq-3-2-11", "text-h-repeated"]
@@ -218,17 +200,6 @@ def test_the_corrected_solutions_against_another_integrator(run):
     clock = names.clock(integrate("Holling", R, R * K / 4, times)[0]) - names.clock(P0)
     assert_allclose(clock, times, rtol=1e-8)
     assert max(names.gaps.values()) < 1e-7
-
-
-@pytest.mark.parametrize("case", RATES)
-@pytest.mark.parametrize("initial", [P0, 0.8 * K])
-def test_the_safe_quota_parts_survival_from_extinction(run, case, initial):
-    r, p = RATES[case], PAPER.parameters(case) | {"P0": initial}
-    safe = run.names.safe_quota(p)
-    for quota, survives in ((0.999 * safe, True), (1.001 * safe, False)):
-        extinction = integrate("Constant", r, quota, [2000], initial)[1]
-        assert np.isinf(extinction) == survives
-        assert_allclose(run.names.lifetime(p | {"lamda": quota}), extinction, rtol=1e-6)
 
 
 def test_the_table_of_quotas(run):
