@@ -87,7 +87,10 @@ def constant(paper: Paper, ledger: Ledger) -> Scene:
             replace(STOCK, when=P > 0),
             Line("The stock is extinct after {} years.", [lifetime], sympy.Eq(P, 0)),
             Line("It dies out {} years after the start.", [lifetime], doomed & (P > 0)),
-            Line("It survives this quota for ever.", when=sympy.Eq(lifetime, sympy.oo, evaluate=False)),
+            Line(
+                "It survives this quota for ever.",
+                when=sympy.Eq(lifetime, sympy.oo, evaluate=False),
+            ),
             Line(
                 "The largest safe quota for this start is {} kg a year.",
                 [models.SAFE_QUOTA],

@@ -156,8 +156,8 @@ def stock_path(model: Model, values: _Values, times: ArrayLike) -> _Array:
     v, times = require(values, {**model.domain, **_START}), np.asarray(times, dtype=float)
     if not (np.isfinite(times) & (times >= 0)).all():
         raise ValueError("times must be finite, and zero or more")
-    if v["P0"] == 0:
-        return np.zeros_like(times)
+    if v["P0"] == 0 or not times.any():
+        return np.full_like(times, v["P0"])
     if model is CONSTANT:
         alive, stocks = times < extinction_time(v), np.zeros_like(times)
         stocks[alive] = np.maximum(_under_quota(v, times[alive]), 0)

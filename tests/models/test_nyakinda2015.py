@@ -209,7 +209,8 @@ def test_a_fit_recovers_the_values_behind_a_series_with_a_gap(name, free, log):
 
 @pytest.mark.parametrize("case", PAPER.cases)
 @pytest.mark.parametrize(
-    ("name", "control", "top"), [("CONSTANT", "lamda", 2e7), ("PROPORTIONAL", "h", 1), ("QUADRATIC", "h", 1e-8)]
+    ("name", "control", "top"),
+    [("CONSTANT", "lamda", 2e7), ("PROPORTIONAL", "h", 1), ("QUADRATIC", "h", 1e-8)],
 )
 def test_no_setting_on_a_grid_fits_the_catches_better(case, name, control, top):
     v = PAPER.parameters(case)
