@@ -198,11 +198,12 @@ def settings(model: Model) -> _Settings:
 def fit(
     model: Model, series: pd.Series, values: _Values, free: Sequence[str] = (), *, log: bool = False
 ) -> pd.Series:
-    """Fit the stock to a series by least squares. With several names free, the optimum may be a local one.
+    """Fit the stock to a series by least squares, from the best point of a scan.
 
     `series` has amounts by year, and the stock is `P0` in its earliest year. `free` names what to fit, by
     default the harvest's control, and `values` holds the rest. With `log`, logarithms are compared. The
     result has the model's parameters, `P0`, and the root mean square error `rmse`.
+    The optimum may be a local one if several names are free, or if the stock dies out.
     """
     from scipy.optimize import least_squares
 
