@@ -229,9 +229,10 @@ def fit(
 
     # A quota that empties the lake leaves the error flat, so scan each name before descending.
     shares = np.array([0.0 if name in ("h", "lamda") else 1.0 for name in names]) + 1e-3
-    for index in [*range(len(names))] * 2:
-        trials = np.tile(shares, (61, 1))
-        trials[:, index] = np.geomspace(1e-3, 1e3, 61)
+    sweeps, points = (1, 121) if len(names) == 1 else (2, 19)
+    for index in [*range(len(names))] * sweeps:
+        trials = np.tile(shares, (points, 1))
+        trials[:, index] = np.geomspace(1e-3, 1e3, points)
         shares = min(trials, key=lambda trial: np.hypot.reduce(errors(trial)))
     lows = [1e-12 if domain[name] is POSITIVE else domain[name].low for name in names]
     best = least_squares(errors, shares, bounds=(lows, np.inf), ftol=1e-14, xtol=1e-12, gtol=1e-14)
@@ -265,7 +266,7 @@ def _logistic(start: float, net_rate: float, crowding: float, times: _Array) -> 
     span = -np.expm1(-abs(net_rate) * times) / abs(net_rate) if net_rate else times
     top, bottom = (1, decay) if net_rate > 0 else (decay, 1)
     bottom = bottom + crowding * start * span
-    if start > 0 and (bottom <= 0).any():
+    if start > 0 and (bottom <= start * top / np.finfo(float).max).any():
         raise ArithmeticError("the stock becomes infinite before the last time")
     return start * top / bottom
 

@@ -1,6 +1,7 @@
 """Nyakinda and Ongati (2015): the models, verdicts, figures and repair, each by a second route."""
 
 import functools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +11,10 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, minimize
 
 from lakevic import papers
+from lakevic.algebra import evaluate
 from lakevic.ledger import Ledger
 from lakevic.models import nyakinda2015 as models
+from lakevic.site.explorer import spec
 
 KEY = "nyakinda2015"
 PAPER = papers.load(KEY)
@@ -308,3 +311,16 @@ def test_figure_e_draws_the_fit_and_the_mean(run):
         assert_allclose(stocks * 1e6, sigmoid(years - START, *parameters), rtol=1e-5)
     assert_allclose(lines(axes, "Catch")[0][1] * 1e6, CATCHES)
     assert_allclose(lines(axes, "Mean catch")[0][1] * 1e6, CATCHES.mean())
+
+
+def test_the_explorer_tells_the_fate_and_the_safe_quota():
+    scene = spec.load(KEY, Path(__file__).parents[2] / "book", "explorer").scenes[0]
+    lines = {line.text.split()[1]: line for line in scene.lines}
+    for share, initial in [(0.2, P0), (0.26, P0), (1, P0), (1, K), (1.01, K)]:
+        values = CENTRE | {"quota": share, "P0": initial, "P": 1}
+        extinction = integrate("Constant", R, share * R * K / 4, [1000], initial)[1]
+        told = [bool(evaluate(lines[word].when, values)) for word in ("survives", "dies")]
+        assert told == [np.isinf(extinction), np.isfinite(extinction)]
+        assert_allclose(evaluate(lines["dies"].values[0], values), extinction, rtol=1e-7)
+        most = rate("Logistic", np.linspace(0, initial, 1001), R, 0).max()
+        assert_allclose(evaluate(lines["largest"].values[0], values), most)
