@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python=3.11
+  - casadi>=3.7
   - ipykernel>=6.29
   - jinja2>=3.1
   - jupyter-book>=1.0.4,<2

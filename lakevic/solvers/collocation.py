@@ -1,0 +1,225 @@
+"""A control problem on one mesh of times, by Radau collocation and IPOPT.
+
+On each interval the controls are constant, and the states are cubics that obey the rates at three stages.
+The scheme is implicit, so an interval may be far longer than the model's quickest response.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import casadi
+import numpy as np
+
+from lakevic.solvers.field import Array
+from lakevic.solvers.problem import Problem, evaluate
+
+_KNOTS = np.array([0, (4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1])
+_WEIGHTS = np.array([16 - 6**0.5, 16 + 6**0.5, 4]) / 36
+_STAGES = len(_WEIGHTS)
+_BASIS = np.linalg.inv(np.vander(_KNOTS, increasing=True))
+_PROBES = np.array([0.05, 0.4, 0.85])
+
+# What a jump across a control's whole range costs, as a share of the value. Without it the policy rings
+# wherever the value hardly depends on the control.
+_COST_OF_A_JUMP = 1e-4
+# The objective's size. IPOPT's tolerances are absolute, and must still bite where the discount is heavy.
+_SIZE = 1e3
+
+_OPTIONS = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
+_IPOPT = {
+    "print_level": 0,
+    "sb": "yes",
+    "option_file_name": "",
+    # Keep within the bounds, where logarithms and roots have values, and keep close to the guess.
+    "bound_relax_factor": 0.0,
+    "bound_push": 1e-6,
+    "bound_frac": 1e-6,
+    "bound_mult_init_method": "mu-based",
+    # The matrix is banded and scaled already.
+    "mumps_pivot_order": 0,
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+}
+_ROUGH = {"tol": 1e-4, "mu_init": 1e-1, "max_iter": 200}
+_EXACT = {"tol": 1e-9, "mu_init": 1e-3, "max_iter": 500}
+
+
+class NotConvergedError(ArithmeticError):
+    """IPOPT stopped short of an optimum."""
+
+
+@dataclass(frozen=True)
+class Path:
+    """The states' coordinates at the `knots` of a mesh, and the controls' on its intervals."""
+
+    problem: Problem
+    discount: float
+    mesh: Array
+    points: Array
+    shares: Array
+    prices: Array | None = None
+    """What a rise in each rate at each stage would add to the value."""
+
+    @cached_property
+    def earnings(self) -> Array:
+        """The discounted reward of each interval."""
+        rewards = evaluate(self.problem.flow, self.points[:, 1:], self._stage_shares)[1]
+        return _by_interval(rewards * _weights(self.mesh, self.discount))[0].sum(axis=-1)
+
+    @property
+    def value(self) -> float:
+        """The discounted reward."""
+        return float(self.earnings.sum())
+
+    @property
+    def turnover(self) -> float:
+        """The discounted gains and losses together, against which errors are judged."""
+        return float(np.abs(self.earnings).sum())
+
+    @property
+    def sizes(self) -> Array:
+        """A large change in each coordinate."""
+        largest = np.abs(self.points).max(axis=1)
+        return np.where(self.problem.logged | (largest == 0), 1.0, largest)[:, None]
+
+    def points_at(self, times: Array) -> Array:
+        """The states' coordinates at any times."""
+        at = self._intervals(times)
+        basis = _basis((times - self.mesh[at]) / np.diff(self.mesh)[at])
+        return np.einsum("stk,tk->st", self._cubics[:, at], basis)
+
+    def shares_at(self, times: Array) -> Array:
+        """The controls' coordinates from each of these times on."""
+        return self.shares[:, self._intervals(times)]
+
+    def on(self, mesh: Array) -> "Path":
+        """The same path on another mesh."""
+        middles = (mesh[:-1] + mesh[1:]) / 2
+        return Path(self.problem, self.discount, mesh, self.points_at(knots(mesh)), self.shares_at(middles))
+
+    def defects(self) -> Array:
+        """For each interval, how far the cubics stray from the rates between stages, against `sizes`."""
+        points = (self._cubics @ _basis(_PROBES).T).reshape(len(self.points), -1)
+        floors = np.where(self.problem.floored[:, None], self.points.min(axis=1, keepdims=True), -np.inf)
+        speeds = evaluate(self.problem.flow, np.maximum(points, floors), self._stage_shares)[0]
+        gaps = _by_interval(speeds) * np.diff(self.mesh)[:, None] - self._cubics @ _slopes(_PROBES).T
+        return (np.nan_to_num(np.abs(gaps), nan=np.inf).max(axis=-1) / self.sizes).max(axis=0)
+
+    def regrets(self) -> Array:
+        """For each interval, what the maximum principle says is lost by holding the controls constant."""
+        assert self.prices is not None
+        weights = _weights(self.mesh, self.discount)
+        slopes, bends = map(
+            _by_interval,
+            evaluate(
+                self.problem.hamiltonian_slopes, self.points[:, 1:], self._stage_shares, self.prices, weights
+            ),
+        )
+        apart = _best_gain(slopes, bends, self.shares[:, :, None]).sum(axis=-1)
+        together = _best_gain(slopes.sum(axis=-1), bends.sum(axis=-1), self.shares)
+        return np.maximum(apart - together, 0).sum(axis=0)
+
+    @property
+    def _stage_shares(self) -> Array:
+        return np.repeat(self.shares, _STAGES, axis=1)
+
+    @property
+    def _cubics(self) -> Array:
+        return self.points[:, _STAGES * np.arange(len(self.mesh) - 1)[:, None] + np.arange(_STAGES + 1)]
+
+    def _intervals(self, times: Array) -> Array:
+        return np.clip(np.searchsorted(self.mesh, times, side="right") - 1, 0, len(self.mesh) - 2)
+
+
+class Programme:
+    """The nonlinear programme on the mesh of `like`, scaled for such paths and a value near `worth`."""
+
+    def __init__(self, like: Path, worth: float, *, rough: bool) -> None:
+        self.like, self.worth, self.sizes = like, worth, like.sizes
+        problem, mesh, count = like.problem, like.mesh, len(like.mesh) - 1
+        self.steps = np.repeat(np.diff(mesh), _STAGES)[None, :]
+        stages = casadi.MX.sym("stages", len(self.sizes), _STAGES * count)
+        shares = casadi.MX.sym("shares", len(like.shares), count)
+
+        speeds, rewards = problem.flow.map(_STAGES * count)(
+            stages * casadi.DM(np.tile(self.sizes, _STAGES * count)),
+            shares[:, np.repeat(np.arange(count), _STAGES).tolist()],
+        )
+        changes = casadi.horzcat(casadi.DM(like.points[:, :1] / self.sizes), stages) @ _differences(count)
+        gaps = changes - speeds * casadi.DM(self.steps / self.sizes)
+        jumps = casadi.sum1((shares[:, 1:] - shares[:, :-1]) ** 2)
+        cost = _COST_OF_A_JUMP * casadi.dot(jumps, np.exp(-like.discount * mesh[None, 1:-1]))
+        value = casadi.dot(rewards, _weights(mesh, like.discount)) / worth
+        unknowns = casadi.veccat(stages, shares)
+        options = {**_OPTIONS, "ipopt": {**_IPOPT, **(_ROUGH if rough else _EXACT)}}
+        self.solver = casadi.nlpsol(
+            "path", "ipopt", {"x": unknowns, "f": _SIZE * (cost - value), "g": casadi.vec(gaps)}, options
+        )
+
+    def solve(self, guess: Path) -> Path:
+        """The local optimum that IPOPT reaches from a path on this mesh."""
+        like, stages = self.like, guess.points[:, 1:] / self.sizes
+        floors = np.broadcast_to(np.where(like.problem.floored, 0, -np.inf)[:, None], stages.shape)
+        result = self.solver(
+            x0=_packed(stages, guess.shares),
+            lbx=_packed(floors, np.zeros_like(guess.shares)),
+            ubx=_packed(np.full_like(stages, np.inf), np.ones_like(guess.shares)),
+            lbg=0,
+            ubg=0,
+        )
+        report = self.solver.stats()
+        if not report["success"]:
+            raise NotConvergedError(report["return_status"].replace("_", " ").lower())
+        found, shares = np.split(result["x"].full().ravel(), [stages.size])
+        multipliers = result["lam_g"].full().reshape(stages.shape, order="F")
+        return Path(
+            like.problem,
+            like.discount,
+            like.mesh,
+            np.hstack([like.points[:, :1], found.reshape(stages.shape, order="F") * self.sizes]),
+            shares.reshape(guess.shares.shape, order="F"),
+            multipliers * self.steps / self.sizes * self.worth / _SIZE,
+        )
+
+
+def knots(mesh: Array) -> Array:
+    """The first time, and the times of every interval's stages."""
+    stages = mesh[:-1, None] * (1 - _KNOTS[1:]) + mesh[1:, None] * _KNOTS[1:]
+    return np.append(mesh[0], stages)
+
+
+def _weights(mesh: Array, discount: float) -> Array:
+    """The weight of the reward at each stage in the value, as a row."""
+    return (np.outer(np.diff(mesh), _WEIGHTS).ravel() * np.exp(-discount * knots(mesh)[1:]))[None, :]
+
+
+def _basis(fractions: Array) -> Array:
+    """The weights of an interval's knots (columns) in a cubic's height, at fractions of the way through."""
+    return np.vander(fractions, _STAGES + 1, increasing=True) @ _BASIS
+
+
+def _slopes(fractions: Array) -> Array:
+    """The same for its slope."""
+    return (np.vander(fractions, _STAGES, increasing=True) * np.arange(1, _STAGES + 1)) @ _BASIS[1:]
+
+
+def _differences(count: int) -> casadi.DM:
+    """The matrix that takes the heights at all the knots to the slopes at all the stages."""
+    interval, stage, knot = np.indices((count, _STAGES, _STAGES + 1)).reshape(3, -1)
+    rows, columns = (_STAGES * interval + knot).tolist(), (_STAGES * interval + stage).tolist()
+    return casadi.DM.triplet(rows, columns, casadi.DM(_slopes(_KNOTS[1:])[stage, knot]))
+
+
+def _by_interval(stages: Array) -> Array:
+    return stages.reshape(len(stages), -1, _STAGES)
+
+
+def _packed(stages: Array, shares: Array) -> Array:
+    return np.concatenate([stages.ravel(order="F"), shares.ravel(order="F")])
+
+
+def _best_gain(slope: Array, bend: Array, share: Array) -> Array:
+    """The most that a parabola rises, from `share` to anywhere between 0 and 1."""
+    bend = np.minimum(bend, -1e-9 * np.abs(slope) - np.finfo(float).tiny)
+    move = np.clip(-slope / bend, -share, 1 - share)
+    return move * (slope + bend * move / 2)

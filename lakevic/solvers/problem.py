@@ -1,0 +1,127 @@
+"""A control problem as CasADi functions, in coordinates that keep its stocks from going negative."""
+
+import functools
+import operator
+from collections.abc import Mapping
+from typing import Any
+
+import casadi
+import numpy as np
+import sympy
+
+from lakevic.solvers.branches import per_capita
+from lakevic.solvers.field import Array, Rates
+
+Bounds = Mapping[sympy.Symbol, tuple[float, float]]
+
+_SMOOTH = {"exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "erf"}
+
+
+class Problem:
+    """Rates and a reward that hold only states and controls.
+
+    A state's coordinate is its logarithm if its rate is in proportion to it, so that it can tend to zero
+    and never cross. A control's coordinate is its share of the way from its lower bound to its upper.
+    Arrays have a row for each state or control, and a column for each time.
+    """
+
+    def __init__(
+        self, rates: Rates, reward: sympy.Expr, bounds: Bounds, initial: Array, non_negative: bool
+    ) -> None:
+        self.low, self.high = np.array(list(bounds.values())).T[:, :, None]
+        stocks = set(rates) if non_negative else _stocks(rates, bounds, initial)
+        growth = [_growth(rate, state) for state, rate in rates.items()]
+        proportional = np.array([each is not None for each in growth])
+        absent = proportional & (initial == 0)
+        self.stocks = np.array([state in stocks for state in rates])
+        self.logged = proportional & (initial > 0)
+        self.floored = self.stocks & ~proportional
+
+        point, shares = casadi.SX.sym("point", len(rates)), casadi.SX.sym("shares", len(bounds))
+        known = dict(zip(bounds, casadi.vertsplit(self.controls(shares)), strict=True))
+        for row, state in enumerate(rates):
+            known[state] = casadi.exp(point[row]) if self.logged[row] else point[row] * float(not absent[row])
+        speeds = [
+            sympy.S.Zero if absent[row] else growth[row] if self.logged[row] else rate
+            for row, rate in enumerate(rates.values())
+        ]
+        speed = casadi.vertcat(*(_translated(each, known) for each in speeds))
+        gain = _translated(reward, known)
+        prices, weight = casadi.SX.sym("prices", len(rates)), casadi.SX.sym("weight")
+        curvature, slope = casadi.hessian(weight * gain + casadi.dot(prices, speed), shares)
+
+        self.flow = _function([point, shares], [speed, gain])
+        self.jacobian = _function([point, shares], [casadi.jacobian(speed, point)])
+        self.hamiltonian_slopes = _function([point, shares, prices, weight], [slope, casadi.diag(curvature)])
+
+    def controls(self, shares: Any) -> Any:
+        """The controls at these coordinates."""
+        return shares * (self.high - self.low) + self.low
+
+    def coordinates(self, states: Array) -> Array:
+        """The coordinates of these states."""
+        points = states.copy()
+        points[self.logged] = np.log(states[self.logged])
+        return points
+
+    def states(self, points: Array) -> Array:
+        """The states at these coordinates."""
+        states = points.copy()
+        states[self.logged] = np.exp(points[self.logged])
+        states[self.stocks] = np.maximum(states[self.stocks], 0)
+        return states
+
+
+def evaluate(function: casadi.Function, *columns: Array) -> list[Array]:
+    """The function's results for each column of its arguments."""
+    return [result.full() for result in function.map(columns[0].shape[1]).call(list(columns))]
+
+
+def _function(inputs: list[casadi.SX], outputs: list[casadi.SX]) -> casadi.Function:
+    return casadi.Function("f", inputs, [casadi.densify(each) for each in outputs], {"cse": True})
+
+
+def _growth(rate: sympy.Expr, state: sympy.Symbol) -> sympy.Expr | None:
+    """The rate per head, or None if the state can reach zero or leave it."""
+    growth = per_capita(rate, state)
+    if growth is None:
+        return None
+    # A logarithm, as in Gompertz growth, is too weak a pole to matter.
+    poles = growth.replace(sympy.log, lambda _: sympy.Dummy()).xreplace({state: sympy.S.Zero})
+    return None if poles.has(sympy.zoo, sympy.nan) else growth
+
+
+def _stocks(rates: Rates, bounds: Bounds, initial: Array) -> set[sympy.Symbol]:
+    """The states that nothing could take below zero but a control that is itself an amount, as a catch is."""
+    idle = {control: sympy.S.Zero for control, (low, _) in bounds.items() if low >= 0}
+    stocks = {state for state, level in zip(rates, initial, strict=True) if level >= 0}
+    while True:
+        amounts = {stock: sympy.Dummy(positive=True) for stock in stocks}
+        left_alone = {stock: rates[stock].xreplace(idle) for stock in stocks}
+        kept = {
+            stock
+            for stock, rate in left_alone.items()
+            if _growth(rate, stock) is not None
+            or rate.xreplace({**amounts, stock: sympy.S.Zero}).is_nonnegative
+        }
+        if kept == stocks:
+            return stocks
+        stocks = kept
+
+
+def _translated(expression: sympy.Expr, known: Mapping[sympy.Symbol, casadi.SX]) -> casadi.SX:
+    if expression.is_Symbol:
+        return known[expression]
+    if expression.is_number:
+        if not expression.is_real:
+            raise ValueError("with these values, a rate or the reward is not a finite, real number")
+        return casadi.SX(float(expression))
+    name = type(expression).__name__
+    operation = {"Add": operator.add, "Mul": operator.mul, "Pow": operator.pow}.get(name)
+    if not operation and name not in _SMOOTH:
+        raise ValueError(
+            f"an optimal path needs smooth rates and a smooth reward, and cannot use {name} of a state or "
+            "control: round off a step or corner with tanh, or make a cap the control's bound"
+        )
+    parts = [_translated(part, known) for part in expression.args]
+    return functools.reduce(operation, parts) if operation else getattr(casadi, name)(*parts)
