@@ -27,6 +27,7 @@ sync: .venv/.book
 
 bench: .venv/.test
 	$(BIN)/python benchmarks/build.py
+	$(BIN)/python benchmarks/models.py
 	$(BIN)/python benchmarks/assessment.py
 
 constraints:

@@ -1,5 +1,8 @@
 format: jb-book
 root: book/index
+meta:
+  # Pages since the first release. The build adds them to an older copy of this file.
+  added: [book/python]
 parts:
   - caption: The five papers
     chapters:
@@ -13,8 +16,9 @@ parts:
       - file: book/ledger
       - file: book/errata
       - file: book/compare
-  - caption: Your own stock
+  - caption: Do it yourself
     chapters:
+      - file: book/python
       - file: book/assess
       - file: book/assess-reference
       - file: book/assessment-method

@@ -70,7 +70,7 @@ class Ledger:
         Parameters
         ----------
         printed
-            The table. A cell that holds a claim's id shows that claim's number, linked to its check. Any other
+            The table. A cell that holds a claim's id shows its number, linked to its check. Any other
             is shown as it is.
         ours
             Our value of each such cell, by the same row and column.

@@ -35,7 +35,7 @@ def section(site: Path, name: str) -> str:
     groups = {
         "The notebook, which runs wherever <code>lakevic</code> is installed": notebook,
         "Its checks, as a notebook": checks,
-        "The data": f"data/{key}/*" if (site / "data" / key).is_dir() else "data/samples/*",
+        "The data": f"data/{'samples' if key == 'assess' else key}/*",
         "The model as SBML": f"downloads/{key}-*.xml",
     }
     up = "../" * name.count("/")

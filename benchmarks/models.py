@@ -1,0 +1,64 @@
+"""Time what the models answer, on a first call and once warm, beside one integration as the baseline."""
+
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from lakevic import papers
+from lakevic.models import mayengo2014 as pollution
+from lakevic.models import mpele2014_hyacinth as hyacinth
+from lakevic.models import mpele2014_taxation as taxation
+from lakevic.models import nakiyende2015 as schaefer
+from lakevic.models import nyakinda2015 as logistic
+
+TARGET_SECONDS = 1
+REPEATS = 5
+
+
+def calls() -> dict[str, Callable[[], object]]:
+    taxed = papers.load("mpele2014_taxation").parameters()
+    weedy = papers.load("mpele2014_hyacinth").parameters("1") | {"p": 1, "c": 0.2, "delta": 0.01}
+    polluted = papers.load("mayengo2014").parameters("1a") | {"p1": 1, "p2": 2, "rho": 0.05}
+    gulf, lake = papers.load("nyakinda2015"), papers.load("nakiyende2015")
+    quota, catches = gulf.parameters("centre") | {"lamda": 3e7}, gulf.table("catches")["catch"].loc[1981:]
+    perch, landed = lake.parameters("perch"), lake.table("catches").perch.loc[1996:] / 1000
+    rest, efforts = [20, 20, 20, 20, 30, 10], np.linspace(0, 100, 100)
+    season = {"E": lambda t: 10 * (t % 1 > 0.25)}
+    return {
+        "baseline: simulate, six states": lambda: taxation.MODEL.simulate([10] * 6, taxed, [0, 50]),
+        "simulate, 50 closed seasons": lambda: hyacinth.MODEL.simulate([200, 200], weedy | season, [0, 50]),
+        "equilibria, two states": lambda: pollution.MODEL.equilibria(polluted),
+        "equilibria, six states": lambda: taxation.MODEL.equilibria(taxed),
+        "sweep, 100 points, two states": lambda: hyacinth.MODEL.sweep("E", efforts, weedy),
+        "sweep, 100 points, six states": lambda: taxation.MODEL.sweep("tau1", 27 * efforts, taxed),
+        "elasticities, six states": lambda: taxation.MODEL.elasticities(rest, taxed),
+        "extinction_time": lambda: logistic.extinction_time(quota),
+        "fit, the saturating rule": lambda: logistic.fit(logistic.HOLLING, catches, quota),
+        "implied_biomass": lambda: schaefer.implied_biomass(perch, landed),
+        "optimal_steady_state, pollution": lambda: pollution.optimal_steady_state(polluted),
+        "optimal_steady_state, hyacinth": lambda: hyacinth.optimal_steady_state(weedy),
+        "rent_lost": lambda: hyacinth.rent_lost(weedy),
+        "optimal_tax": lambda: taxation.optimal_tax(taxed | {"delta": 0.05}),
+    }
+
+
+def seconds(call: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
+def main() -> int:
+    print(f"{'':34}{'first':>10}{'warm':>10}   target {TARGET_SECONDS} s warm")
+    slowest = 0.0
+    for name, call in calls().items():
+        first, warm = seconds(call), float(np.median([seconds(call) for _ in range(REPEATS)]))
+        print(f"{name:34}{1000 * first:7.0f} ms{1000 * warm:7.1f} ms")
+        slowest = max(slowest, warm)
+    return int(slowest > TARGET_SECONDS)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
