@@ -118,11 +118,18 @@ def test_the_catches_sum_to_the_appendix(run):
 
 
 def test_what_differs_and_what_is_within_rounding(run):
-    assert with_verdict(run, "differs") == {*("text-b2014-tilapia", "text-perch-window", "text-dagaa-window")}
-    assert {result.origin for result in run.shown} == {"", "uncertain"}
-    assert with_verdict(run, "within rounding") == {
-        *("table-2-msy-perch", "table-2-bmsy-perch", "table-2-msy-dagaa", "text-bmsy-perch")
+    assert {result.id: result.origin for result in run.shown if result.verdict == "differs"} == {
+        **dict.fromkeys(["text-haplochromines-vanished", "text-haplochromines-advice"], "paper"),
+        **dict.fromkeys(["text-bmsy-perch", "text-b2014-tilapia", "text-u-high"], "uncertain"),
+        **dict.fromkeys(["text-perch-range", "text-perch-gain"], "uncertain"),
+        **dict.fromkeys(["text-perch-window", "text-dagaa-window"], "uncertain"),
     }
+    assert with_verdict(run, "within rounding") == {
+        "table-2-msy-perch",
+        "table-2-bmsy-perch",
+        "table-2-msy-dagaa",
+    }
+    assert [result.id for result in run.shown if result.proviso] == ["text-tilapia-advice"]
 
 
 def test_no_estimate_agrees_without_the_indices(run):
@@ -132,13 +139,52 @@ def test_no_estimate_agrees_without_the_indices(run):
     assert all("CPUE" in run.results[claim].remark for claim in estimates | figures)
 
 
-def test_each_difference_by_a_second_route(run):
-    inside = [year for year in range(1991, 2015) if 195_000 <= TONNES.perch[year] <= 255_000]
-    assert len(inside) == 14
-    assert "14 of 24 years, and runs from 152 to 329" in run.results["text-perch-range"].computed
+def settles_at(stock, rate):
+    r, K, B, *_ = TABLE_2[stock]
+    for _ in range(500):
+        B = grow(B, r, K, [rate * B])[-1]
+    return B
+
+
+def test_the_descriptions_of_the_catches_by_a_second_route(run):
+    later = [TONNES.perch[year] for year in range(1991, 2015)]
+    assert sum(200_000 <= catch <= 250_000 for catch in later) == 11
+    assert sum(195_000 <= catch <= 255_000 for catch in later) == 14
+    assert "11 of 24 years, and runs from 152 to 329" in run.results["text-perch-range"].computed
+    assert "gives 14 of 24" in run.results["text-perch-range"].remark
+    assert "1,324 t in that year, and 4,595 t" in run.results["text-haplochromines-vanished"].computed
+    assert (TONNES.haplochromines.loc[1980:2000] > 0).all()
+    assert "perch is the same, 227,947 t, in each year from 2002 to 2004" in run.results["appendix-1"].remark
+
+
+def test_the_advice_by_running_equation_1(run):
+    gain = run.results["text-perch-gain"]
+    assert f"{settles_at('perch', 0.352) / 654 - 1:.1%}" in gain.computed
+    # Nor do the printed rate, or the least BMSY and the greatest B2014 that the paper allows, give 5%.
+    assert min(settles_at("perch", 0.35) / 654, 691.5 / 654.5) > 1.055
+    assert f"{100 * (692.5 / 654.5 - 1):.1f} to {100 * (693.5 / 653.5 - 1):.1f} per cent" in gain.remark
+
+    doubled, kept = (settles_at("haplochromines", times * 73.556 / 555) for times in (2, 1))
+    obtained = run.results["text-haplochromines-advice"].computed
+    assert f"from 555 to {doubled:.0f} kt, where the present rate leads to {kept:.0f} kt" in obtained
+    assert 418 < doubled < 555
+
+    rate, proviso = 59.6813 / 102, run.results["text-tilapia-advice"].proviso
+    cut = brentq(lambda cut: settles_at("tilapia", (1 - cut) * rate) - 451 / 2, 0.2, 0.9)
+    assert f"tends to {settles_at('tilapia', rate / 2) / (451 / 2):.0%} of that" in proviso
+    assert f"a cut of {cut:.0%}" in proviso
+
+
+def test_the_text_against_the_table_by_a_second_route(run):
+    limits = {"text-u-low": (763, "agrees"), "text-u-high": (466, "differs")}
+    for claim, (biomass, verdict) in limits.items():
+        assert float(run.results[claim].computed) == pytest.approx(251063.2 / biomass / 10)
+        assert run.results[claim].verdict == verdict
+    assert f"needs a biomass of {251.0632 / 0.73:.0f} kt" in run.results["text-u-high"].cause.why
+    for claim, entry in {"text-bmsy-perch": 693, "text-b2014-tilapia": 102}.items():
+        assert float(run.results[claim].computed) == entry
     # No biomass that rounds to the text's 103 kt gives its 59%.
     assert TONNES.tilapia[2014] / 102_500 < 0.585
-    assert f"is {251063.2 / 466_000:.1%}, beside the printed 73%" in run.results["text-u-high"].remark
     # Table 2's perch cannot be reached from 1990, and there is no dagaa catch before 1968.
     assert shoot(0.704, 1390, 654, TONNES.perch.loc[1990:] / 1000) is None
     assert TONNES.dagaa.first_valid_index() == 1968
@@ -342,7 +388,7 @@ def test_with_indices_only_what_needs_more_stays_not_checkable(run, dropped_in):
     assert sorted(result.id for result in dropped_in.shown) == sorted(run.results)
     assert with_verdict(dropped_in, "not checkable") == {
         *("text-national-share", "text-b-low", "text-b-high", "text-recent-fit", "text-interactions"),
-        *("text-u-low", "text-u-high", "text-tilapia-full"),
+        "text-tilapia-full",
     }
 
 
@@ -372,10 +418,13 @@ def test_edited_data_and_some_of_the_indices_turn_the_verdicts(chapter, tmp_path
     edit(tmp_path, "parameters.toml", '"0.704"', '"0.604"')
     edit(tmp_path, "parameters.toml", '"17000"', '"1700"')
     edit(tmp_path, "catches.csv", "318914.0", "418914.0")
-    edit(tmp_path, "claims.toml", "between 200 and 250", "between 100 and 150")
+    edit(tmp_path, "claims.toml", "between 200 and 250", "between 150 and 450")
+    edit(tmp_path, "claims.toml", "effort to 1/2", "effort to 3/5")
+    edit(tmp_path, "claims.toml", "could bear 2 times", "could bear 1.2 times")
     edited = chapter(KEY, tmp_path)
     turned = {"table-2-msy-perch", "table-2-bmsy-dagaa", "text-interpolated", "text-perch-peak"}
     assert turned <= with_verdict(edited, "differs")
-    assert edited.results["text-perch-range"].verdict == "differs"
+    assert edited.results["text-tilapia-advice"].verdict == "differs"
+    assert {"text-perch-range", "text-haplochromines-advice"} <= with_verdict(edited, "agrees")
     assert list(edited.names.fits) == ["tilapia-recent"]
     assert edited.results["fig-7a-fit"].remark.endswith("lacks: Acoustic survey.")
