@@ -112,8 +112,8 @@ def explorer(paper: Paper) -> Explorer:
         Step through the paper's four cases, then push the deaths or the effort a little further, until
         the hyacinth zone empties. Wherever you start, the stocks settle at the stable equilibrium. The
         phase plane also shows the line (31), as printed and with its sign corrected to agree with (29);
-        neither is a true optimum. The starting stocks and the span are ours, and the paper states no
-        units.
+        neither is a true optimum, nor a path that the stocks follow. The starting stocks and the span are
+        ours, and the paper states no units.
         """,
         [scene],
         alt="The hyacinth zone's stock falls and the clear zone's rises, until both settle at one level.",

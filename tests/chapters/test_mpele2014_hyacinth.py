@@ -50,12 +50,64 @@ def test_the_transcribed_premises_are_the_model(run, claim, model, row):
 def test_what_differs_and_why(run):
     differing = {r.id: (r.origin, r.inherits) for r in run.shown if r.verdict == "differs"}
     charged = ["text-not-stable", "eq-12-revenue", "eq-16a", "eq-18a", "eq-18b", "eq-30b"]
+    charged += ["eq-16b-state", "text-any-time"]
     assert differing == {
         **dict.fromkeys(charged, ("paper", "")),
         **dict.fromkeys(["eq-15", "eq-17"], ("uncertain", "")),
         **dict.fromkeys(["eq-31", *(f"table-3-constant-{case}" for case in CASES)], ("paper", "eq-30b")),
         "text-optimal": ("paper", "eq-16a"),
+        "table-3-discount": ("paper", "eq-30b"),
     }
+
+
+def test_what_holds_only_with_a_condition(run):
+    conditional = {r.id for r in run.shown if r.proviso.startswith("Only ")}
+    statements = {"text-m1-sign", "text-m2-sign", "text-harm", "text-extinction"}
+    assert conditional == statements | {"eq-4b", "eq-5b", "eq-22", "eq-26"}
+
+
+def test_no_formula_is_offered_that_we_do_not_stand_behind(run):
+    assert [run.results[name].computed_tex for name in ("eq-15", "eq-18a", "eq-18b")] == [(), (), ()]
+
+
+def test_migrants_let_the_clear_zone_grow_though_4b_fails(run):
+    v = lake("1", E=100)
+    rise = rates(v, 200, 50)[1]
+    assert v.q * v.E > v.s
+    assert rise > 0
+    assert f"{rise:+.1f}" in run.results["eq-4b"].proviso
+
+
+def test_the_routh_hurwitz_terms_change_sign_with_the_root(run):
+    v = lake("1")
+    x, y = rest(v)
+    negative = brentq(lambda y: rates(v, x, y)[1], -1000, 0)
+    for root, field in ((negative, "computed"), (y, "proviso")):
+        first, second = -growth(v), slope(lambda y: rates(v, x, y)[1], root)
+        for name, term in (("text-m1-sign", -first - second), ("text-m2-sign", first * second)):
+            assert (term > 0) == (root > 0)
+            assert f" {term:.4g}" in getattr(run.results[name], field)
+
+
+def settled(v):
+    return integrate(lambda _, state: rates(v, *state), [100, 100], 5000)[:, -1]
+
+
+def test_a_mild_infestation_raises_both_the_stock_and_the_catch(run):
+    lakes = [lake("1", **NO_HYACINTH), lake("1", eta=0.001, sigma=0.02, alpha=0.001, beta=0.001)]
+    stocks = [settled(v).sum() for v in lakes]
+    catches = [sum(rates(changed(v, E=0), *settled(v))) for v in lakes]
+    assert growth(lakes[1]) > 0
+    assert stocks[0] < stocks[1] and catches[0] < catches[1]
+    assert "from {:,.0f} to {:,.0f}".format(*stocks) in run.results["text-harm"].proviso
+    assert "from {:.1f} to {:.1f}".format(*catches) in run.results["text-harm"].proviso
+
+
+def test_extinction_spares_the_clear_zone(run):
+    for v in (infested(5), lake("1", eta=0.99, sigma=5, alpha=5, beta=5)):
+        x, y = settled(v)
+        assert x == approx(0, abs=1e-9)
+        assert f"a stock of {y:.0f}," in run.results["text-extinction"].proviso
 
 
 def test_each_step_after_the_unsound_ones_says_what_it_is_given(run):
@@ -112,6 +164,56 @@ def test_the_unsound_steps_by_finite_differences(run):
     assert by("eta", first, second, first / (v.theta * v.p)) == approx(0, abs=1e-7)
     assert by("E", first, second, 0) == approx(-v.c)
     assert by("E", first, second + 1, 0) - by("E", first, second, 0) == approx(-v.q * y)
+
+
+def test_at_a_steady_state_that_meets_16a_the_slope_in_effort_is_not_zero(run):
+    """The shadow prices are measured, as the slopes of the present value in the three starting states."""
+
+    def shadow_prices(v):
+        def value(start):
+            def rate(t, state):
+                now, (x, y) = changed(v, E=state[2]), state[:2]
+                flow = np.exp(-v.delta * t) * OBJECTIVES["(15)"](now, x, y)
+                return [*rates(now, x, y), v.theta * rent(now, x, y), flow]
+
+            return integrate(rate, [*start, 0], 30 / v.delta)[3, -1]
+
+        state = np.array([*rest(v), v.E])
+        return [slope(lambda h, unit=unit: value(state + h * unit), 0, 1e-2) for unit in np.eye(3)]
+
+    def at(share):
+        v = lake("2", p=1.0, delta=0.3, theta=0.1, eta=share)
+        return changed(v, c=rent(changed(v, c=0), *rest(v)) / v.E)
+
+    def slope_in_eta(share):
+        v = at(share)
+        prices = shadow_prices(v)
+        return slope(lambda eta: hamiltonian(changed(v, eta=eta), *rest(v), prices), share)
+
+    v = at(brentq(slope_in_eta, 0.5, 0.8, rtol=1e-5))
+    prices = shadow_prices(v)
+    by_effort = slope(lambda effort: hamiltonian(changed(v, E=effort), *rest(v), prices), v.E)
+    assert by_effort == approx(v.delta * prices[0] / (v.theta * v.p), rel=1e-3)
+    assert abs(by_effort) > 1e-3
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_stocks_that_start_on_a_row_of_table_3_leave_it(run, case):
+    v, constant = lake(case), run.names.ledger.value(f"table-3-constant-{case}")
+    start = [100, (0.1 - constant) / 0.005375]
+    x, y = integrate(lambda _, state: rates(v, *state), start, 5000)[:, -1]
+    assert -0.001 * x + 0.005375 * y + constant == approx(run.names.off_printed[case])
+    assert run.names.off_printed[case] > 0.3
+
+
+@pytest.mark.parametrize(("case", "fits"), [("1", True), ("2", True), ("3", False), ("4", False)])
+def test_the_last_two_rows_of_table_3_need_a_negative_discount_rate(run, case, fits):
+    v, constant = lake(case, E=0), run.names.ledger.value(f"table-3-constant-{case}")
+    stocks = (0.001 * np.linspace(0, v.K) - constant) / 0.00537
+    highest = slope(lambda y: rates(v, 0, y)[1], stocks).max()
+    assert (highest > 0) == fits
+    assert run.names.printed_rates[CASES.index(case)] == approx(highest, abs=6e-4)
+    assert min(run.names.corrected_rates) > 0
 
 
 def test_the_revenue_of_12_counts_fish_that_stay_in_the_lake(run):
