@@ -103,7 +103,7 @@ def single_species(stock: sympy.Symbol) -> _SingleSpecies:
         raise ValueError(f"the stock must be the symbol x or y, not {stock!r}")
     growth = MODEL.rates[stock].subs(y if stock == x else x, 0)
     surplus = growth + HARVEST[stock]
-    point, best = (sympy.factor(solve_linear(rate.diff(stock), stock)) for rate in (growth, surplus))
+    point, best = (solve_linear(rate.diff(stock), stock) for rate in (growth, surplus))
     resting = solve_linear(sympy.expand(growth / stock), stock)
     msy, effort = surplus.subs(stock, best), solve_linear(growth.subs(stock, best), _EFFORT[stock])
     caught = HARVEST[stock].subs(stock, resting)

@@ -11,7 +11,17 @@ from lakevic.ledger import formulas
 from lakevic.ledger.claims import read_claims
 from lakevic.models.mayengo2014 import NET_RATES, A, k1, k2, predation_thresholds
 
-from ..models.mayengo_reference import alone, best_steady_state, differences, net, rates, scaled, settle
+from ..models.mayengo_reference import (
+    UNFISHED,
+    alone,
+    best_steady_state,
+    differences,
+    end_of_best_policy,
+    net,
+    rates,
+    scaled,
+    settle,
+)
 
 KEY = "mayengo2014"
 PAPER = papers.load(KEY)
@@ -38,6 +48,7 @@ def test_the_claims_that_differ_and_their_origins(run):
     assert differing == {
         "text-perch-extinction": "paper",
         "text-msy-meaning": "paper",
+        "text-tilapia-in-23": "paper",
         "text-b3": "uncertain",
         "text-determinant": "paper",
         "eq-30": "uncertain",
@@ -46,6 +57,84 @@ def test_the_claims_that_differ_and_their_origins(run):
     }
     assert run.results["eq-31"].inherits == "text-determinant"
     assert run.results["table-1a-x-star"].cause.certainty == "probable"
+
+
+def test_the_claims_that_hold_with_a_condition(run):
+    assert {name for name, result in run.results.items() if result.proviso} == {
+        "eq-18",
+        "eq-19",
+        "text-larger-stocks",
+        "text-price-slopes",
+        "text-tilapia-price",
+    }
+
+
+@pytest.mark.parametrize(("i", "name"), [(1, "eq-18"), (2, "eq-19")])
+def test_the_adjoint_lacks_a_term_where_the_harvest_is_held_at_its_limit(run, book, i, name):
+    p = scaled(CASES["1a"], 0.1) | book.ILLUSTRATIVE | {"lambda1": 0.4, "lambda2": 1.1}
+    state, worths = np.array([70_000.0, 210_000.0]), np.array([p["lambda1"], p["lambda2"]])
+    # A fixed harvest adds a constant to H, so only growth has a slope.
+    true = -(worths @ differences(state, p | UNFISHED))[i - 1]
+    printed = value(book.ledger.sides(name)[1], p, x=state[0], y=state[1])
+    assert true - printed == pytest.approx((p[f"p{i}"] - p[f"lambda{i}"]) * p[f"q{i}"] * p[f"E{i}"])
+    assert (
+        rf"add $E_{{{i}}} q_{{{i}}} \left(- \lambda_{{{i}}} + p_{{{i}}}\right)$" in run.results[name].proviso
+    )
+
+
+def test_tilapia_are_not_linear_in_perch_along_the_printed_23(run, book):
+    p, left = scaled(CASES["1a"], 0.1) | book.ILLUSTRATIVE, book.ledger.sides("eq-23")[0]
+    perch = np.array([brentq(lambda y, n=n: value(left, p, x=n * p["A"], y=y), 0, 1e6) for n in range(4)])
+    assert 6 * (perch[1:] - perch[0]) / (perch[1] - perch[0]) == pytest.approx([6, 8, 9])
+    assert "6 : 8 : 9" in run.results["text-tilapia-in-23"].computed
+
+
+def test_the_whole_externality_has_other_slopes(run, book):
+    p = CASES["1a"] | book.ILLUSTRATIVE
+    x, y = best_steady_state(p)
+
+    def term(p1, p2):
+        return p["A"] * y / (p1 * (p["A"] + x) ** 2) * (p["beta"] * p2 - p["alpha"] * p1)
+
+    in_p2 = (term(1, 3.001) - term(1, 2.999)) / 0.002 / p["beta"]
+    in_p1 = (term(1.001, 3) - term(0.999, 3)) / 0.002 / p["alpha"]
+    assert rf"${in_p2:.2f} \beta$ and ${in_p1:.2f} \alpha$" in run.results["text-price-slopes"].proviso
+
+
+def test_the_lessons_fail_where_tilapia_are_left_unfished(run, book):
+    p = scaled(CASES["1a"], 0.5) | book.ILLUSTRATIVE | UNFISHED
+    assert p["beta"] * p["p2"] > p["alpha"] * p["p1"]
+    assert rates(best_steady_state(p), p)[0] < 0  # (22) and (23) ask for a negative harvest.
+    for price in (1, 1.1):
+        assert end_of_best_policy(p | {"p1": price}) == pytest.approx(book.unfished[["x", "y"]], rel=0.04)
+
+    def conditions(point):
+        """Tilapia rest unfished, and both adjoints rest with perch at their price."""
+        state, worths = point[:2] * 1e5, np.array([point[2], p["p2"]])
+        return [rates(state, p)[0] / state[0], *(worths @ differences(state, p) - p["rho"] * worths)]
+
+    x, y, worth = fsolve(conditions, [1.6, 1.3, 1.5], epsfcn=1e-8) * [1e5, 1e5, 1]
+    assert worth > 1.1
+    independent = best_steady_state(p | {"alpha": 0, "beta": 0})[1]
+    assert f"{y:,.0f}, against {independent:,.0f}" in run.results["text-larger-stocks"].proviso
+    assert f"{x:,.0f} at that price and {x:,.0f} at" in run.results["text-tilapia-price"].proviso
+
+
+def test_perch_persist_where_12_fails(run):
+    at_limit, beyond = CASES["1a"] | {"E2": 5.625}, scaled(CASES["1a"], 0.1) | {"E2": 5.85}
+    assert net(at_limit, 2) == pytest.approx(0) and net(beyond, 2) < 0
+    few, many = settle([3e5, 1], at_limit, 1e8)[1], settle([3e5, 1], beyond)[1]
+    assert f"only {few:.2f} stock" in run.results["text-perch-extinction"].computed
+    assert f"at {many:,.0f} even" in run.results["text-perch-extinction"].computed
+
+
+def test_the_sustained_yields_rise_as_printed(run):
+    polluted, clean = (
+        np.array([steady_yield(CASES[case], i, CASES[case][f"E{i}"])[0] for i in (1, 2)])
+        for case in ("2a", "2b")
+    )
+    tilapia, perch = clean / polluted - 1
+    assert f"by {tilapia:.1%} and {perch:.1%}, in line" in run.results["text-msy-meaning"].cause.effect
 
 
 @pytest.mark.parametrize("name", ["eq-14", "eq-15"])
