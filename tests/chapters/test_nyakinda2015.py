@@ -8,7 +8,7 @@ import pytest
 import sympy
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
-from scipy.optimize import brentq, minimize
+from scipy.optimize import brentq, minimize, minimize_scalar
 
 from lakevic import papers
 from lakevic.algebra import evaluate
@@ -111,6 +111,55 @@ def test_what_differs_and_whose_fault_it_is(run):
     assert origins == dict.fromkeys(paper, "paper") | dict.fromkeys(uncertain, "uncertain")
 
 
+def test_what_holds_only_with_a_condition(run):
+    limits = {f"text-{name}-limit" for name in ("constant", "proportional", "quadratic")}
+    conditional = {id: result.verdict for id, result in run.results.items() if result.proviso}
+    assert conditional == dict.fromkeys({*limits, "text-proportional-reliable"}, "agrees")
+
+
+def test_the_constant_limit_needs_a_start_above_the_lower_equilibrium(run):
+    for r in RATES.values():
+        safe = r * P0 * (1 - P0 / K)
+        upper = brentq(lambda x, r=r, safe=safe: rate("Constant", x, r, 0.99 * safe), K / 2, K)
+        assert_allclose(integrate("Constant", r, 0.99 * safe, [300])[0], upper)
+        assert integrate("Constant", r, 1.01 * safe, [300])[0] == 0
+        assert f" {safe / 1e6:.1f} " in run.results["text-constant-limit"].proviso
+
+
+def test_the_other_limits_fail_outside_their_conditions():
+    """The stock fades to zero, where each printed limit is negative."""
+    for name, r in [("Proportional", H / 2), ("Quadratic", -RATES["lower"])]:
+        assert 0 < integrate(name, r, 0, [25 / abs(r)])[0][0] < 1e-3
+        assert evaluate(LEDGER.sides(f"text-{name.lower()}-limit")[-1], CENTRE | {"r": r}) < -1
+
+
+def test_fitted_alike_the_quadratic_rule_is_the_closest(run):
+    def error(setting, name, r):
+        if name == "constant":
+            stocks = integrate("Constant", r, setting * 1e7, YEARS)[0]
+        elif name == "proportional":
+            stocks = sigmoid(YEARS, r - setting / 4, K * (1 - setting / 4 / r))
+        else:
+            stocks = sigmoid(YEARS, r, r / (r / K + setting * 1e-8))
+        return np.sqrt(np.mean((stocks - CATCHES) ** 2)) / 1e6
+
+    least = []
+    for name in ("constant", "proportional", "quadratic"):
+        tops = {r: r * P0 * (1 - P0 / K) / 1e7 if name == "constant" else 1 for r in RATES.values()}
+        first, second = (minimize_scalar(error, bounds=(0, tops[r]), args=(name, r)).fun for r in tops)
+        assert f"{name} {first:.1f} and {second:.1f}" in run.results["text-proportional-reliable"].proviso
+        least.append((first, second))
+    assert np.argmin(least, axis=0).tolist() == [2, 2]
+    assert "closest is the quadratic rule" in run.results["text-proportional-reliable"].proviso
+
+
+def test_the_three_holling_cases_are_one_slip_whatever_lambda(run):
+    assert len({run.results[f"text-holling-{place}"].cause for place in ("at", "below", "above")}) == 1
+    quotas = np.geomspace(1, 1e12, 25)
+    for r in RATES.values():
+        assert (rate("Holling", 1e-3, r, quotas) > 0).all() and (rate("Holling", K, r, quotas) < 0).all()
+
+
 @pytest.mark.parametrize("signs", [(0, 0), (0, 1), (1, 0), (1, 1)])
 def test_no_choice_of_signs_rescues_the_printed_constant_solution(signs):
     alpha, beta = (
@@ -141,7 +190,7 @@ def test_the_quadratic_example_with_either_sign_of_r(run):
     computed = float(run.results["text-quadratic-1996"].computed)
     assert_allclose(computed, integrate("Quadratic", -r, 0, [15])[0], rtol=1e-8)
     assert (
-        f"{integrate('Quadratic', r, 0, [15])[0][0]:.4f} kg"
+        f"{integrate('Quadratic', r, 0, [15])[0][0]:.2f} kg"
         in run.results["text-quadratic-negative-r"].computed
     )
 
