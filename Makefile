@@ -25,9 +25,11 @@ lab: .venv/.lab
 sync: .venv/.book
 	$(BIN)/python -m lakevic.site.notebooks
 
-bench: .venv/.test
+bench: .venv/.test book
 	$(BIN)/python benchmarks/build.py
 	$(BIN)/python benchmarks/models.py
+	$(BIN)/python benchmarks/control.py
+	$(BIN)/python benchmarks/chapters.py
 	$(BIN)/python benchmarks/assessment.py
 
 constraints:

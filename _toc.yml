@@ -2,15 +2,29 @@ format: jb-book
 root: book/index
 meta:
   # Pages since the first release. The build adds them to an older copy of this file.
-  added: [book/python]
+  added:
+    - book/python
+    - book/checks/nyakinda2015
+    - book/checks/nakiyende2015
+    - book/checks/mayengo2014
+    - book/checks/mpele2014_hyacinth
+    - book/checks/mpele2014_taxation
 parts:
   - caption: The five papers
     chapters:
       - file: book/nyakinda2015
+        title: "Logistic harvesting: Nyakinda and Ongati (2015)"
       - file: book/nakiyende2015
+        title: "Four stocks assessed: Nakiyende (2015)"
       - file: book/mayengo2014
+        title: "Pollution: Mayengo, Luboobi and Kuznetsov (2014)"
       - file: book/mpele2014_hyacinth
+        title: "Water hyacinth: Mpele, Nkansah-Gyekye and Makinde (2014a)"
+        sections:
+          - file: book/checks/mpele2014_hyacinth
+            title: Its checks
       - file: book/mpele2014_taxation
+        title: "Taxation: Mpele, Nkansah-Gyekye and Makinde (2014b)"
   - caption: What we found
     chapters:
       - file: book/ledger

@@ -19,7 +19,7 @@ from lakevic.typeset import anchor_of, expression_tex, formula_html, symbol_tex,
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["COLOURS", "figure", "formula", "listed", "say", "subplots", "table"]
+__all__ = ["COLOURS", "emit", "figure", "formula", "listed", "say", "subplots", "table"]
 
 COLOURS = {
     "perch": "#0072B2",

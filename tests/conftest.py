@@ -1,4 +1,4 @@
-"""The `chapter` fixture runs a notebook in this process, so that a test can see all that it computed."""
+"""The `chapter` and `checks` fixtures run a notebook in this process, so that a test sees all it computed."""
 
 import ast
 import contextlib
@@ -30,6 +30,8 @@ class ChapterRun:
     """The notebook's variables and functions."""
     shown: list = field(default_factory=list)
     """Every Result displayed, in order."""
+    html: str = ""
+    """All the HTML that it displayed."""
     figures: dict = field(default_factory=dict)
     """Matplotlib figures by label, such as "Fig. 1a" or "Figure A"."""
     formula_checks: dict = field(default_factory=dict)
@@ -45,6 +47,7 @@ def run_chapter(name, root=ROOT):
     run, names = ChapterRun(), {}
 
     def record_output(bundle, **_):
+        run.html += bundle.get("text/html", "")
         run.shown += map(Result.from_json, bundle.get(RESULTS_MIME, {}).get("results", []))
 
     def recording(check):
@@ -76,6 +79,11 @@ def run_chapter(name, root=ROOT):
 @pytest.fixture(scope="session")
 def chapter():
     return functools.cache(run_chapter)
+
+
+@pytest.fixture(scope="session")
+def checks(chapter):
+    return lambda key, *root: chapter(f"checks/{key}", *root)
 
 
 @pytest.fixture(scope="session")

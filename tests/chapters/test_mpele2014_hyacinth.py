@@ -1,4 +1,4 @@
-"""The hyacinth chapter against routes that share no code with it: closed forms, SciPy and plain floats."""
+"""The hyacinth notebooks against routes that share no code with them: closed forms, SciPy and plain floats."""
 
 from types import SimpleNamespace
 
@@ -29,7 +29,12 @@ from ..models.hyacinth_reference import (
 
 
 @pytest.fixture(scope="module")
-def run(chapter):
+def run(checks):
+    return checks(KEY)
+
+
+@pytest.fixture(scope="module")
+def lesson(chapter):
     return chapter(KEY)
 
 
@@ -278,8 +283,8 @@ def test_a_state_that_meets_29_is_beaten_under_any_reading_of_the_objective(run,
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_papers_figures(run, case):
-    v, (over_time, plane) = lake(case), run.figures[f"Fig. {case}"].axes
+def test_the_papers_figures(lesson, case):
+    v, (over_time, plane) = lake(case), lesson.figures[f"Fig. {case}"].axes
     (times, x), (_, y) = (line.get_data() for line in over_time.lines)
     x_star = rest(v)[0]
     assert x == approx(x_star / (1 + (x_star / x[0] - 1) * np.exp(-growth(v) * times)))
@@ -314,8 +319,8 @@ def test_where_the_zones_stock_is_lost(run):
     assert after == approx(0, abs=1e-9)
 
 
-def test_figure_a(run):
-    x, x_dots, y, y_dots, mark = run.figures["Figure A"].axes[0].lines
+def test_figure_a(lesson):
+    x, x_dots, y, y_dots = lesson.figures["Figure A"].axes[0].lines
     for zone, lines in enumerate([(x, x_dots), (y, y_dots)]):
         for positions, stocks in (line.get_data() for line in lines):
             assert list(stocks) == approx([rest(infested(k))[zone] for k in positions], abs=1e-8)
@@ -351,16 +356,15 @@ def test_without_discounting_the_higher_peak_changes_sides(run):
     assert list(rents["interior"] > rents["$x = 0$"]) == [True, True, False, False]
 
 
-def test_figure_b(run):
-    *curves, undiscounted, discounted = run.figures["Figure B"].axes[0].lines
+def test_figure_b(lesson, run):
+    curves = lesson.figures["Figure B"].axes[0].lines
     peaks = []
     for case, curve in zip(CASES, curves, strict=True):
         efforts, rents = map(np.array, curve.get_data())
         lakes = [lake(case, **run.names.prices, E=effort) for effort in efforts]
         assert rents == approx([rent(v, *rest(v)) for v in lakes])
         peaks += list(efforts[1:-1][(rents[1:-1] > rents[:-2]) & (rents[1:-1] > rents[2:])])
-    assert list(undiscounted.get_xdata()) == approx(peaks, abs=efforts[1])
-    assert discounted.get_xydata() == approx(run.names.candidates[["$E$", "Rent"]].to_numpy())
+    assert list(run.names.by_rate.loc[0.0]["$E$"]) == approx(peaks, abs=efforts[1])
 
 
 def test_the_rent_lost(run):
@@ -378,3 +382,26 @@ def test_the_rent_lost(run):
         expected = [fixed, 1 - fixed / at_example, kept, most - kept, 1 - kept / most]
         assert list(run.names.losses.loc[case]) == approx(expected, rel=1e-5)
     assert 0.9 * most < run.names.sheltered < most
+
+
+def test_the_best_paths_and_what_the_chapter_says_of_them(lesson):
+    (top_1, top_3, *efforts), names = lesson.figures["Figure C"].axes, lesson.names
+    for case, (papers_effort, steady, best) in names.worths.iterrows():
+        v = lake(case, **names.prices)
+        assert papers_effort == approx(worth(v, rest(v)), rel=1e-4)
+        assert steady == approx(worth(changed(v, E=names.best[case].E), rest(v)), rel=1e-4)
+        assert papers_effort < steady < best < 1.01 * steady
+        assert (names.paths[case].path.asof(300.0)["x"] < 0.01) == (case in "34")
+    assert [axes.lines[0].get_ydata()[0] for axes in efforts] == approx([60, 60])
+    assert top_1.lines[0].get_ydata()[-1] == approx(names.best["1"].x, rel=0.01)
+    assert top_3.lines[0].get_ydata()[-1] < 5
+
+
+def test_the_exercises(lesson):
+    names = lesson.names
+    assert growth(lake("1", E=names.by_hand)) == approx(0, abs=1e-12)
+    assert list(names.by_rate["x"] > 0) == [True, True, False, False, False]
+    for found, eta in ((names.thin, 0.2), (names.thick, 0.8)):
+        v = lake("1", E=40, eta=eta, p=1, c=0)
+        assert found["catch"] == approx(rent(v, *rest(v)))
+    assert names.thick["catch"] > names.thin["catch"]

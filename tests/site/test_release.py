@@ -53,11 +53,11 @@ def test_every_edit_shows(folder):
 def test_each_released_claim_is_judged_once_and_keeps_its_link(folder, released_claims):
     rows = list(csv.DictReader(page(folder, "ledger.csv").splitlines(keepends=True)))
     assert sorted((row["paper"], row["id"]) for row in rows) == sorted(released_claims)
-    chapters = {key: page(folder, f"book/{key}.html") for key in papers.keys()}  # noqa: SIM118
+    chapters = {key: page(folder, f"book/{key}.html") for key in papers.keys()}
     assert all(f'id="claim-{key}-{name}"' in chapters[key] for key, name in released_claims)
 
 
 def test_the_released_explorers_and_exports_work(folder):
-    for key in papers.keys():  # noqa: SIM118
+    for key in papers.keys():
         assert 'class="explorer"' in page(folder, f"book/{key}.html")
     assert "<sbml" in page(folder, "downloads/mayengo2014-1a.xml")

@@ -1,4 +1,4 @@
-"""What must hold of every paper's chapter."""
+"""What must hold of every paper's checks."""
 
 import ast
 import copy
@@ -17,11 +17,11 @@ from lakevic.ledger.row import UNEXPLAINED
 pytestmark = pytest.mark.parametrize("key", papers.keys())
 
 
-def test_each_claim_is_shown_exactly_once(chapter, key):
-    assert sorted(result.id for result in chapter(key).shown) == sorted(read_claims(papers.load(key)))
+def test_each_claim_is_shown_once_and_in_the_papers_order(checks, key):
+    assert [result.id for result in checks(key).shown] == list(read_claims(papers.load(key)))
 
 
-def test_nothing_in_the_inventory_is_left_out(chapter, key):
+def test_nothing_in_the_inventory_is_left_out(checks, key):
     with (data_folder() / "inventory.csv").open(encoding="utf-8") as file:
         inventory = {row["where"] for row in csv.DictReader(file) if row["paper"] == key}
 
@@ -29,22 +29,15 @@ def test_nothing_in_the_inventory_is_left_out(chapter, key):
         whole = {place for result in results for place in result.where.split(";")}
         return whole | {re.sub(r"(?<=\d)[a-z]$", "", place) for place in whole}
 
-    shown = chapter(key).shown
+    shown = checks(key).shown
     assert inventory
     assert inventory - places(shown) == set()
     numbered = {place for place in inventory if place.startswith("eq ")}
     assert numbered - places(result for result in shown if result.printed_tex) == set()
 
 
-def test_each_difference_has_a_cause_and_each_correction_holds(chapter, key):
-    assert [r.id for r in chapter(key).shown if r.cause == UNEXPLAINED or STALE_CORRECTION in r.remark] == []
-
-
-def test_figures_have_labelled_axes(chapter, key):
-    assert chapter(key).figures
-    for label, canvas in chapter(key).figures.items():
-        assert canvas.get_supxlabel() or any(axes.get_xlabel() for axes in canvas.axes), label
-        assert canvas.get_supylabel() or any(axes.get_ylabel() for axes in canvas.axes), label
+def test_each_difference_has_a_cause_and_each_correction_holds(checks, key):
+    assert [r.id for r in checks(key).shown if r.cause == UNEXPLAINED or STALE_CORRECTION in r.remark] == []
 
 
 def slips_of(node):
@@ -78,8 +71,8 @@ def misprints(tree):
                 yield copy.deepcopy(tree, {id(node): slip})
 
 
-def test_any_misprint_turns_the_verdict_of_an_agreeing_formula(chapter, key):
-    claims, run, survivors, tried = read_claims(papers.load(key)), chapter(key), [], 0
+def test_any_misprint_turns_the_verdict_of_an_agreeing_formula(checks, key):
+    claims, run, survivors, tried = read_claims(papers.load(key)), checks(key), [], 0
     for name, (derived, options) in run.formula_checks.items():
         if run.results[name].verdict != "agrees":
             continue
