@@ -47,9 +47,8 @@ def start_is_unseen(solution: Solution) -> bool:
     fit, first = solution.fit, solution.fit.observed.argmax()
     if fit.options.b0 == "K" or first == 0:
         return False
-    others = solution.estimates_of(solution.rivals().candidates)["B0"]
     forgotten = _magnification(fit)[:first].sum() < np.log(FORGOTTEN)
-    return bool(forgotten or (np.abs(np.log(others / fit.B0)) > np.log(OTHER_START)).any())
+    return bool(forgotten or (np.abs(np.log(solution.other_starts / fit.B0)) > np.log(OTHER_START)).any())
 
 
 def _correlation(fit: Fit, runs: Diagnostic) -> Iterator[str]:

@@ -120,9 +120,7 @@ def retrospective(fit: Fit, refits: Refits) -> Diagnostic:
         "Hurtado-Ferro et al. (2015), ICES Journal of Marine Science 72: 99-110, for longer-lived species",
     )
     if len(refits.peels) < PEELS:
-        return check.not_computable(f"Too few data remain without the last {PEELS} years.")
-    if not fit.observed[-PEELS:].any():
-        return check.not_computable(f"The last {PEELS} years have no observation to remove.")
+        return check.not_computable(f"Too few data remain without the indices' last {PEELS} years.")
     if _unmoved(fit):
         return check.not_computable("K is at its limit, which sets the biomass in place of the data.")
     rho = np.mean([peel.biomass[-1] / fit.biomass[len(peel.years) - 1] - 1 for peel in refits.peels])
@@ -141,11 +139,11 @@ def hindcast(solution: Solution, refits: Refits) -> Diagnostic:
                 errors.append(weight[i, year] ** 0.5 * np.abs(observed[i, year] - [forecast[i], earlier[-1]]))
     if len(errors) < FEWEST_FORECASTS:
         return check.not_computable(
-            f"Fewer than {FEWEST_FORECASTS} observations of the last {PEELS} years can be forecast."
+            f"Fewer than {FEWEST_FORECASTS} observations of the indices' last {PEELS} years can be forecast."
         )
     model, naive = np.sum(errors, axis=0)
     if not naive:
-        return check.not_computable(f"No index changes in the last {PEELS} years.")
+        return check.not_computable(f"No index changes in the indices' last {PEELS} years.")
     mase = model / naive
     return check.judged(mase < 1, mase, f"MASE is {mase:.2f} over {len(errors)} forecasts a year ahead.")
 

@@ -1,6 +1,7 @@
 """The best fit to a series, and whether the data determine it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,10 @@ from numpy.typing import ArrayLike
 from lakevic.assessment.checks import checked_options, usable
 from lakevic.assessment.identification import CHI_SQUARED_95, Verdict, deviance, identify, leaves_no_fish
 from lakevic.assessment.options import Options
-from lakevic.assessment.paths import Candidates
+from lakevic.assessment.paths import LOWER, UPPER, Candidates
 from lakevic.assessment.problem import Problem
 from lakevic.assessment.records import Fit
-from lakevic.assessment.search import Optima, search
+from lakevic.assessment.search import Optima, join, refine, search
 from lakevic.assessment.series import Floats, Series
 from lakevic.errors import InputError
 from lakevic.models.nakiyende2015 import bmsy, fitted_index, msy, umsy
@@ -65,6 +66,16 @@ class Solution:
         """The finalists, other than the profiles', whose n ln(RSS/RSSmin) is below `within`."""
         close = deviance(self.finalists.cost, self.best.cost[0], self.fit.n) < within
         return self.finalists[close & (self.finalists.candidates.held < 0)]
+
+    @cached_property
+    def other_starts(self) -> Floats:
+        """The B0 of each fit within the 95% limit, among the rivals and a profile of B0/K."""
+        held = self.best.candidates[np.zeros(5, np.intp)]
+        held.theta[2] = np.append(held.theta[2, :4] + np.log([0.2, 0.3, 3.3, 5]), 0).clip(LOWER[2], UPPER[2])
+        held.held[:] = 2
+        fits = join(self.rivals(), refine(self.problem, held, tolerance=1e-6))
+        close = deviance(fits.cost, self.best.cost[0], self.fit.n) < CHI_SQUARED_95
+        return self.estimates_of(fits[close].candidates)["B0"]
 
     def estimates_of(self, fits: Candidates) -> dict[str, Floats]:
         """The estimates of other fits to the same data."""

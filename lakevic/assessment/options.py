@@ -4,7 +4,7 @@ The command reads this module for its help, so it imports nothing heavy.
 """
 
 from argparse import ArgumentTypeError
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from os import PathLike
@@ -32,14 +32,19 @@ def _start(text: str) -> str:
     return "K" if text == "k" else text
 
 
+def _pair(text: str) -> tuple[str, str]:
+    name, _, value = text.rpartition("=")
+    if not name:
+        raise ArgumentTypeError(f"{text!r} is not INDEX=COLUMN, such as survey=survey_year")
+    return name, value
+
+
 def _weight(text: str) -> tuple[str, float]:
-    name, _, weight = text.rpartition("=")
     try:
-        if name:
-            return name, float(weight)
-    except ValueError:
-        pass
-    raise ArgumentTypeError(f"{text!r} is not NAME=W, such as cpue=0.5")
+        name, weight = _pair(text)
+        return name, float(weight)
+    except (ArgumentTypeError, ValueError):
+        raise ArgumentTypeError(f"{text!r} is not NAME=W, such as cpue=0.5") from None
 
 
 @dataclass
@@ -63,7 +68,21 @@ class Choices:
         choices=["linear"],
     )
     year: str | None = _option(READING, "the column of years", metavar="COLUMN")
-    catch: str | None = _option(READING, "the column of catches", metavar="COLUMN")
+    catch: str | Sequence[str] | None = _option(
+        READING,
+        "the column of catches; repeat to sum several",
+        doc="the column of catches, or several to be summed",
+        action="append",
+        metavar="COLUMN",
+    )
+    index_years: Mapping[str, str] | None = _option(
+        READING,
+        "the column of years of an index that has its own",
+        flag="--index-year",
+        action="append",
+        type=_pair,
+        metavar="INDEX=COLUMN",
+    )
     effort: str | None = _option(READING, "the column of effort; CPUE is catch over effort", metavar="COLUMN")
     stock_column: str | None = _option(READING, "the column that names the stocks", metavar="COLUMN")
     sheet: str | None = _option(READING, "the sheet of a workbook, by name or number", metavar="NAME")
@@ -87,11 +106,14 @@ class Choices:
 
     def _tidy(self) -> None:
         # A stock, a sheet or a column may well be given as a number.
-        for name in ("stock", "year", "catch", "effort", "stock_column", "sheet"):
+        for name in ("stock", "year", "effort", "stock_column", "sheet"):
             if (value := getattr(self, name)) is not None:
                 setattr(self, name, str(value))
-        if self.index is not None:
-            self.index = (self.index,) if isinstance(self.index, str) else tuple(map(str, self.index))
+        for name in ("index", "catch"):
+            if (value := getattr(self, name)) is not None:
+                several = isinstance(value, Iterable) and not isinstance(value, str)
+                setattr(self, name, tuple(map(str, value if several else [value])))
+        self.index_years = {str(index): str(own) for index, own in dict(self.index_years or {}).items()}
         self.separator = self.separator and _MARKS.get(self.separator, self.separator)
         self.decimal = self.decimal and _MARKS.get(self.decimal, self.decimal)
 

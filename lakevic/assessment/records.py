@@ -151,7 +151,7 @@ class Findings(Fit):
     diagnostics: dict[str, Diagnostic]
     """Keyed `starts`, `runs`, `retrospective`, `hindcast`, `contrast` and `drop_one_index`."""
     retrospective: tuple[Peel, ...]
-    """One to five years removed, in that order; fewer where too few observations would remain."""
+    """Ending one to five years before the last observation; fewer where too few would remain."""
     projections: tuple[Projection, ...]
     """In order of catch. Empty for an unidentified fit, which supports no advice."""
     warnings: tuple[str, ...]

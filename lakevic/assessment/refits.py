@@ -40,11 +40,9 @@ def refits(solution: Solution) -> Refits:
         counts = counts[counts > 1]
         return int(counts.sum()) >= max(FEWEST_OBSERVATIONS, len(counts) + problem.parameters + 1)
 
-    ends = [
-        end
-        for end in range(len(year) - 1, len(year) - 1 - PEELS, -1)
-        if enough(year < end) and series.catch[:end].any()
-    ]
+    # To peel years after the last observation would change nothing, and so would hide any pattern.
+    last = year[solution.fit.observed][-1]
+    ends = [end for end in range(last, last - PEELS, -1) if enough(year < end) and series.catch[:end].any()]
     dropped = [name for name in series.indices if enough((names != name)[:, None])]
     if not ends and not dropped:
         return Refits((), [], {})

@@ -62,6 +62,7 @@ def test_the_function_shows_and_describes_each_released_keyword():
     unset = "stock from_year to_year index fill_catch weights report year catch effort stock_column sheet"
     released = dict.fromkeys([*unset.split(), "separator", "decimal", "encoding"])
     released |= {"b0": "free", "residuals": "log", "bootstrap": 1000, "seed": 2015, "jobs": 1}
+    released |= {"index_years": None}
     source, *keywords = inspect.signature(lakevic.assess).parameters.values()
     assert source.name == "source"
     assert {keyword.name: keyword.default for keyword in keywords} == released

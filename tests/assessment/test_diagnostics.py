@@ -126,7 +126,7 @@ def test_a_rival_optimum_fails_the_starts():
     ("series", "names"),
     [
         (first_years(SERIES, 6), {"runs", "retrospective", "hindcast", "drop_one_index"}),
-        (changed(SERIES, "index1", slice(24, None)), {"retrospective", "hindcast", "drop_one_index"}),
+        (changed(SERIES, "index1", slice(8, None)), {"retrospective", "drop_one_index"}),
         (changed(TWO, "index2", slice(3, None)), {"drop_one_index"}),
         (simulate(3, noise=0).series, {"runs", "drop_one_index"}),
     ],
@@ -135,6 +135,13 @@ def test_a_check_without_the_data_for_it_is_not_computable(series, names):
     checks = assessed(series).diagnostics
     assert {name for name, check in checks.items() if check.result == "not computable"} == names
     assert all(checks[name].value is None for name in names)
+
+
+def test_years_after_the_last_observation_do_not_dilute_the_retrospective():
+    series = changed(SERIES, "index1", slice(24, None))
+    result = assessed(series)
+    errors = [fit(first_years(series, n)).B_last / result.biomass[n - 1] - 1 for n in range(23, 18, -1)]
+    assert result.diagnostics["retrospective"].value == pytest.approx(np.mean(errors), abs=1e-4)
 
 
 def test_waves_in_the_residuals_fail_the_runs_test_and_warn():

@@ -29,7 +29,9 @@ def refuse_constant(name):
     raise AssertionError(f"{name} is not JSON")
 
 
-@pytest.mark.parametrize(("folder", "case"), [*cases(TESTS / "inputs"), *cases(BENCHMARKS)])
+@pytest.mark.parametrize(
+    ("folder", "case"), [*cases(TESTS / "inputs"), *cases(TESTS / "layouts"), *cases(BENCHMARKS)]
+)
 def test_expected(folder, case, capsys):
     status = main(["assess", str(folder / case["file"]), "--json", *case["args"]])
     out, err = capsys.readouterr()

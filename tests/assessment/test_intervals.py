@@ -2,10 +2,12 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+import lakevic
 from lakevic.assessment import bootstrap
 from lakevic.assessment.fit import fit_many, solve
 from lakevic.assessment.options import Options
@@ -125,6 +127,14 @@ def test_a_start_that_the_data_cannot_see_has_no_interval():
     assert result.status == "ok"
     assert result.intervals["B0"] == (None, None)
     assert any("do not determine B0" in warning for warning in result.warnings)
+
+
+def test_a_start_far_below_k_has_no_interval_if_an_unfished_one_fits_as_well():
+    path = Path(__file__).parent.parent / "layouts" / "b0_late_index.csv"
+    free, unfished = lakevic.assess(path, bootstrap=40), lakevic.assess(path, b0="K", bootstrap=0)
+    assert free.n * np.log(unfished.rss / free.rss) < 3.84
+    assert unfished.B0 > 3 * free.B0
+    assert free.intervals["B0"] == (None, None)
 
 
 def test_without_replicates_there_are_no_intervals_or_risks():

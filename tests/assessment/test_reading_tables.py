@@ -1,11 +1,14 @@
 """Workbooks and DataFrames."""
 
 import datetime
+import os
 import zipfile
 
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 from lakevic.assessment.options import Choices
 from lakevic.assessment.reading.source import read
@@ -105,6 +108,20 @@ def test_a_wrong_declared_size_loses_no_row(workbook):
     path = workbook(Data=SHEETS["plain"])
     edit_sheet(path, b'ref="A1:C4"', b'ref="A1:B2"')
     assert values(path) == ROWS
+
+
+def test_a_sheet_with_no_declared_size_is_refused_from_its_first_rows(workbook):
+    path = workbook(Data=[HEADER, *([year, 1, 2] for year in range(1, 1400))])
+    edit_sheet(path, b'<dimension ref="A1:C1400"', b"<sheetPr")
+    # Whatever reads to the end, be it only to find the size, meets the broken XML.
+    edit_sheet(path, b"</sheetData>", b"<!--" + os.urandom(2**20).hex().encode())
+    with pytest.raises(InputError, match="1,000 years"):
+        read(path)
+
+
+def test_a_raised_digit_in_a_cell_is_a_footnote_mark(workbook):
+    marked = CellRichText("2024.5", TextBlock(InlineFont(vertAlign="superscript", sz=8), "2"))
+    assert values(workbook(Data=[HEADER, ROWS[0], [2002, marked, 8.5], ROWS[2]])) == ROWS
 
 
 def test_a_small_file_that_unpacks_to_a_huge_one_is_refused(workbook):

@@ -1,16 +1,18 @@
 """Which column of a table is the year, the catch, the effort, the stock or an index."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 from lakevic.assessment.options import Choices
+from lakevic.assessment.reading import catches, names, years
 from lakevic.assessment.reading.cells import Row
-from lakevic.assessment.reading.names import Role, bare, rank, role_of, roles_of
 from lakevic.assessment.reading.numerals import (
     Cell,
     is_calendar_year,
     is_missing,
     is_number,
+    rough_values,
     whole_number,
     without_unit,
     year_of,
@@ -21,87 +23,122 @@ from lakevic.errors import InputError
 
 MOST_INDICES = 100
 MOST_YEARS = 1000
+# Enough rows to show how the columns are related.
+_SAMPLED_ROWS = 300
 
 
 class LimitError(InputError):
     """Too many years or indices, which no further row can mend."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Columns:
     """The places of the columns that are read, and the rows that have a year."""
 
     year: int
-    catch: int
+    catches: list[int]
+    """One column, or several to be summed."""
     indices: list[int]
     effort: int | None
     stock: int | None
-    unused: list[int]
-    """Other columns of numbers, apart from row numbers."""
-    hollow: list[int]
-    """Columns named as indices that hold no numbers, or just the rows' own."""
+    realigned: dict[int, int]
+    """For an index with years of its own, their column."""
     rows: list[Row]
+    warnings: list[str]
+    numeric: list[int] = field(default_factory=list)
+    """The columns of numbers that no flag names, apart from row numbers."""
+
+    @property
+    def measured(self) -> list[int]:
+        """The columns whose numbers are used."""
+        return [*self.catches, *self.indices, *([] if self.effort is None else [self.effort])]
 
 
 def matches(wanted: str, candidates: list[str]) -> list[int]:
-    """The places of the names that a user means: the exact one, or the same but for case and unit."""
-    for form in (str, str.casefold, lambda name: bare(name).casefold()):
+    """The places of the names that a user means: the exact one, or the same but for case, unit and marks."""
+    for form in (str, str.casefold, lambda name: names.bare(name).casefold()):
         if found := [place for place, name in enumerate(candidates) if name and form(name) == form(wanted)]:
             return found
     return []
 
 
 def assign(table: Table, choices: Choices) -> Columns:
-    """Give each column its role, by the user's choices first and by its name otherwise."""
-    flags = {
-        "year": choices.year,
-        "catch": choices.catch,
-        "effort": choices.effort,
-        "stock": choices.stock_column,
+    """Give each column its role: by the user's choices first, and then by its name and its numbers."""
+    columns = _chosen(table, choices)
+    taken = {columns.year, columns.stock, *columns.measured, *columns.realigned.values()}
+    free = {p: [row.at(p) for row in columns.rows] for p in range(len(table.names)) if p not in taken}
+    if columns.stock is None:
+        columns.stock = _stock(table, free, choices.stock)
+    columns.numeric = [
+        place
+        for place, cells in free.items()
+        if _holds_numbers(cells) and not _counts_rows(table.names[place], cells, place < columns.year)
+    ]
+    _check_count(len(columns.indices or _having(table, columns.numeric, "cpue", "index")))
+    if hollow := [place for place in _having(table, free, "cpue", "index") if place not in columns.numeric]:
+        columns.warnings.append(
+            f"Columns left out, as they hold no numbers or only count the rows: {table.listed(hollow)}."
+        )
+    other_years = years.other_years(table, [place for place in free if table.roles[place] != "catch"])
+    _measure(table, columns, choices, other_years)
+    if undated := {*columns.measured} - {*columns.realigned, *columns.catches}:
+        years.check_in_step(table, columns.rows, columns.year, other_years, [*columns.catches, *undated])
+    return columns
+
+
+def _chosen(table: Table, choices: Choices) -> Columns:
+    """The year, and the columns that flags give."""
+    flags = {"--year": choices.year, "--stock-column": choices.stock_column, "--effort": choices.effort}
+    year, stock, effort = (
+        None if name is None else _named(table, name, flag) for flag, name in flags.items()
+    )
+    summed = [_named(table, name, "--catch") for name in choices.catch or ()]
+    asked, effort = _asked_indices(table, choices, effort, [year, stock, *summed])
+    own_years = {
+        _named(table, index, "--index-year"): _named(table, own, "--index-year")
+        for index, own in (choices.index_years or {}).items()
     }
-    chosen = {role: _named(table, name, _flag(role)) for role, name in flags.items() if name is not None}
-    roles = {place: role for place, role in enumerate(roles_of(table.names)) if place not in chosen.values()}
-    asked = _asked_indices(table, choices, roles, chosen)
-    if len({*chosen.values(), *asked}) < len(chosen) + len(asked):
-        twice = next(place for place in chosen.values() if [*chosen.values(), *asked].count(place) > 1)
-        raise InputError(f"column {quoted(table.name(twice))} is given two roles")
-    free = {place: role for place, role in roles.items() if place not in {*asked, *chosen.values()}}
-
-    year = chosen["year"] if "year" in chosen else _year(table, free)
+    chosen = [place for place in (year, stock, effort, *summed, *asked) if place is not None]
+    if twice := [place for place in chosen if chosen.count(place) > 1]:
+        raise InputError(f"column {quoted(table.name(twice[0]))} is given two roles, or one role twice")
+    if year is None:
+        free = [place for place in range(len(table.names)) if place not in chosen]
+        others = [place for place in free if place not in own_years.values()]
+        year = _year(table, others if _having(table, others, "year") else free)
     rows = _dated_rows(table, year)
-    free.pop(year, None)
-    cells = {place: [row.at(place) for row in rows] for place in free}
-    numeric = [place for place in free if _holds_numbers(cells[place])]
-    numeric = [place for place in numeric if not _counts_rows(table.names[place], cells[place], place < year)]
-
-    def having(*wanted: str) -> list[int]:
-        return [place for place in numeric if free[place] in wanted]
-
-    catch = chosen["catch"] if "catch" in chosen else _best(table, having("catch"), "catch")
-    if catch is None:
-        raise InputError(f"no catch column with numbers is among {_headers(table)}: name it with --catch")
-    indices = asked if choices.index else having("cpue", "index")
-    effort = chosen.get("effort")
-    if effort is None and not choices.index and not having("cpue"):
-        effort = _best(table, having("effort"), "effort")
-    labels = [place for place in free if free[place] == "stock" and _labels_groups(cells[place])]
-    stock = chosen["stock"] if "stock" in chosen else _best(table, labels, "stock")
-    unused = [place for place in numeric if place not in {catch, effort, stock, *indices}]
-    _check_indices(table, indices, effort, unused)
-    for place in (
-        place for place in free if free[place] == "year" and place + 1 in {catch, effort, *indices}
-    ):
-        _check_same_years(table, rows, year, place)
-    hollow = [place for place in free if free[place] in ("cpue", "index") and place not in numeric]
-    return Columns(year, catch, indices, effort, stock, unused, hollow, rows)
+    warnings = [text for index, own in own_years.items() for text in years.realign(table, year, index, own)]
+    return Columns(year, summed, asked, effort, stock, own_years, rows, warnings)
 
 
-def _flag(role: str) -> str:
-    return "--stock-column" if role == "stock" else f"--{role}"
+def _measure(table: Table, columns: Columns, choices: Choices, other_years: list[int]) -> None:
+    """Enter the catch, the indices and the effort where no flag gave them, and say what is left out."""
+    sample, asked = columns.rows[:: 1 + len(columns.rows) // _SAMPLED_ROWS], columns.indices
+    values = {p: rough_values([row.at(p) for row in sample]) for p in columns.numeric + columns.measured}
+    spare = {place: values[place] for place in columns.numeric if place not in (columns.stock, *other_years)}
+    summed = columns.catches = columns.catches or [catches.find_catch(table, spare, asked)]
+    catch = catches.total(table, {place: values[place] for place in summed})
+    again = catches.catch_again(table, catch, {p: values[p] for p in [*spare, *asked] if p not in summed})
+    left = [place for place in spare if place not in {*summed, *again}]
+    if not choices.index:
+        columns.indices = _having(table, left, "cpue", "index")
+        if columns.effort is None and not _having(table, left, "cpue"):
+            columns.effort = _best(table, _having(table, left, "effort"), "effort")
+    unused = sorted({*columns.numeric} - {columns.stock, *columns.measured, *again})
+    _check_indices(table, columns.indices, columns.effort, unused, again)
+    like = [] if choices.index else catches.like_parts(table, catch, columns.indices, values)
+    more = [place for place in unused if names.may_add_to(table.names[summed[0]], table.names[place])]
+    notes = {
+        "Columns of numbers left out (--index chooses the indices)": unused,
+        "Columns left out, as they are the catch again or add up to it": sorted(again - {*asked}),
+        "Fitted as indices, though they are the catch again or add up to it": sorted(again & {*asked}),
+        "Fitted as indices, though they move like parts of the catch (--index chooses the indices)": like,
+        "Not counted in the catch (repeat --catch to sum columns)": [] if choices.catch else more,
+    }
+    columns.warnings += [f"{note}: {table.listed(places)}." for note, places in notes.items() if places]
 
 
-def _headers(table: Table) -> str:
-    return listed(filter(None, table.names))
+def _having(table: Table, places: Iterable[int], *roles: str) -> list[int]:
+    return [place for place in places if table.roles[place] in roles]
 
 
 def _named(table: Table, wanted: str, flag: str) -> int:
@@ -110,7 +147,7 @@ def _named(table: Table, wanted: str, flag: str) -> int:
     if not found and re.fullmatch(r"[0-9]{1,4}", wanted) and 1 <= int(wanted) <= len(table.names):
         return int(wanted) - 1
     if not found:
-        raise InputError(f"{flag} {quoted(wanted)} is not a column; the columns are {_headers(table)}")
+        raise InputError(f"{flag} {quoted(wanted)} is not a column; the columns are {table.listed()}")
     if len(found) > 1:
         numbers = " and ".join(str(place + 1) for place in found[:5])
         raise InputError(f"{flag} {quoted(wanted)} names columns {numbers}: give the number of one")
@@ -118,50 +155,53 @@ def _named(table: Table, wanted: str, flag: str) -> int:
 
 
 def _asked_indices(
-    table: Table, choices: Choices, roles: dict[int, Role], chosen: dict[str, int]
-) -> list[int]:
-    """The columns of --index. Asking for the effort, or for a CPUE that it gives, enters it in `chosen`."""
-    efforts = [place for place, role in roles.items() if role == "effort"]
-    asked = []
+    table: Table, choices: Choices, effort: int | None, taken: list[int | None]
+) -> tuple[list[int], int | None]:
+    """The columns of --index, and the effort, which may be asked for by its name or as "cpue"."""
+    efforts = _having(table, (place for place in range(len(table.names)) if place not in taken), "effort")
+    asked: list[int] = []
     for name in choices.index or ():
-        if name.casefold() == "cpue" and not matches(name, table.names) and (efforts or "effort" in chosen):
-            if "effort" not in chosen:
-                chosen["effort"] = _best(table, efforts, "effort") or efforts[0]
-        elif (place := _named(table, name, "--index")) in efforts and "effort" not in chosen:
-            chosen["effort"] = place
-        elif place not in asked and place != chosen.get("effort"):
+        if name.casefold() == "cpue" and not matches(name, table.names) and (efforts or effort is not None):
+            effort = _best(table, efforts, "effort") if effort is None else effort
+        elif (place := _named(table, name, "--index")) in efforts and effort is None:
+            effort = place
+        elif place not in (*asked, effort):
             asked.append(place)
-    return asked
+    return asked, effort
 
 
 def _best(table: Table, places: list[int], role: str) -> int | None:
     """The one column that is plainly meant, among those whose names allow a role."""
-    if not places:
-        return None
-    lowest = min(rank(table.names[place]) for place in places)
-    best = [place for place in places if rank(table.names[place]) == lowest]
+    best = table.plainest(places)
     if len(best) > 1:
         raise InputError(
-            f"the {role} could be any of the columns {listed(table.name(place) for place in best)}: "
-            f"choose one, by name or number, with {_flag(role)}"
+            f"the {role} could be any of the columns {table.listed(best)}: "
+            f"choose one, by name or number, with --{role.replace('stock', 'stock-column')}"
         )
-    return best[0]
+    return best[0] if best else None
 
 
-def _year(table: Table, roles: dict[int, Role]) -> int:
+def _year(table: Table, places: list[int]) -> int:
     top = table.rows[:50]
-    named = [place for place, role in roles.items() if role == "year"]
-    dated = [place for place in named if any(is_calendar_year(row.at(place)) for row in top)]
+    count = {place: sum(is_calendar_year(row.at(place)) for row in top) for place in places}
+    named = _having(table, places, "year")
     unnamed = [
-        place
-        for place in roles
-        if table.names[place] in ("", "index")
-        and 2 * sum(is_calendar_year(row.at(place)) for row in top) > len(top)
+        place for place in places if table.names[place] in ("", "index") and 2 * count[place] > len(top)
     ]
-    year = _best(table, dated or named or unnamed[:1], "year")
+    year = _best(table, [place for place in named if count[place]] or named or unnamed[:1], "year")
     if year is None:
-        raise InputError(f"no year column is among {_headers(table)}: name it with --year")
+        raise InputError(f"no year column is among {table.listed()}: name it with --year")
     return year
+
+
+def _stock(table: Table, cells: dict[int, list[Cell]], wanted: str | None) -> int | None:
+    """The column named for stocks, or else the one that holds the stock that is asked for."""
+    named = [place for place in _having(table, cells, "stock") if _labels_groups(cells[place])]
+    best = table.plainest(named) or [place for place in cells if wanted and wanted in cells[place]]
+    # A code and a long name that sort the rows alike are no rivals.
+    groups = len(set(zip(*(cells[place] for place in best), strict=True)))
+    alike = all(len(set(cells[place])) == groups for place in best)
+    return _best(table, best[:1] if alike else best, "stock")
 
 
 def _dated_rows(table: Table, year: int) -> list[Row]:
@@ -178,17 +218,6 @@ def _dated_rows(table: Table, year: int) -> list[Row]:
     return rows
 
 
-def _check_same_years(table: Table, rows: list[Row], year: int, other: int) -> None:
-    """Two tables side by side, each with its own years, would be read out of step."""
-    for row in rows:
-        ours, theirs = year_of(row.at(year)) or 0, year_of(row.at(other)) or 0
-        if is_calendar_year(row.at(other)) and abs(ours - theirs) > 1:
-            raise InputError(
-                f"column {quoted(table.name(other))} has {theirs} beside {ours}: "
-                "put each value on the row of its year, with one column of years"
-            )
-
-
 def _holds_numbers(cells: list[Cell]) -> bool:
     """A formula counts, so that one with no stored result is refused by name."""
     return any(is_number(cell) or str(cell).startswith("=") for cell in without_unit(cells)[0])
@@ -196,7 +225,7 @@ def _holds_numbers(cells: list[Cell]) -> bool:
 
 def _counts_rows(name: str, cells: list[Cell], before_year: bool) -> bool:
     """Whether a column numbers the rows, even under the name "index", as pandas saves it."""
-    if role_of(name) != "other" and name.casefold() not in ("index", "idx", "indice"):
+    if names.role_of(name) != "other" and name.casefold() not in ("index", "idx", "indice"):
         return False
     numbers = sorted({number for cell in cells if (number := whole_number(cell)) is not None})
     if len(numbers) < len(cells):
@@ -213,18 +242,24 @@ def _labels_groups(cells: list[Cell]) -> bool:
     return bool(given) and not measured
 
 
-def _check_indices(table: Table, indices: list[int], effort: int | None, unused: list[int]) -> None:
-    count = len(indices) + (effort is not None)
+def _check_count(count: int) -> None:
     if count > MOST_INDICES:
         raise LimitError(f"the table has {count} indices, and the limit is {MOST_INDICES}")
+
+
+def _check_indices(
+    table: Table, indices: list[int], effort: int | None, unused: list[int], again: set[int]
+) -> None:
+    _check_count(count := len(indices) + (effort is not None))
     if not count and unused:
         raise InputError(
             f"no column is named as an index or as effort; the other columns of numbers are "
-            f"{listed(table.name(place) for place in unused)}: choose with --index or --effort"
+            f"{table.listed(unused)}: choose with --index or --effort"
         )
     if not count:
+        why = f" (the numbers in {table.listed(sorted(again))} are the catch or its parts)" if again else ""
         raise InputError(
-            f"no index or effort column with numbers is among {_headers(table)}, "
+            f"no index or effort column with numbers is among {table.listed()}{why}, "
             "and catches alone cannot be fitted"
         )
     used = [table.name(place) for place in indices]

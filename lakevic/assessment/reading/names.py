@@ -1,9 +1,11 @@
-"""What a column's name says that it holds, in English, French or Swahili."""
+"""What a column's name says that it holds, in English, French, Swahili and a few other languages."""
 
 import re
 import unicodedata
 from itertools import pairwise
 from typing import Literal
+
+from lakevic.assessment.reading.numerals import MARKS
 
 Role = Literal["year", "catch", "cpue", "index", "effort", "stock", "other"]
 
@@ -14,13 +16,14 @@ def _vocabulary(text: str) -> frozenset[str]:
 
 # Where a table has several of these, the first kind is its year.
 _YEARS = (
-    _vocabulary("year years yr yyyy annee annees an ano mwaka miaka"),
-    _vocabulary("season seasons saison msimu"),
+    _vocabulary("year years yr yyyy annee annees an ano anos anio anno jahr jaar mwaka miaka tsyear"),
+    _vocabulary("season seasons saison temporada msimu"),
     _vocabulary("date time period periode tarehe"),
 )
 _CATCH = _vocabulary(
     "catch catches ct landing landings landed yield harvest removals production "
-    "capture captures captura prise prises debarquement debarquements mavuno uzalishaji waliovuliwa"
+    "capture captures captura prise prises debarquement debarquements mavuno uzalishaji waliovuliwa "
+    "caught harvested capturas desembarque desembarques catture fang fange fangst anlandungen vangst tcbest"
 )
 _CPUE = _vocabulary("cpue cpues lpue npue wpue pue cpua rendement")
 _INDEX = _vocabulary(
@@ -28,9 +31,15 @@ _INDEX = _vocabulary(
     "density indice abondance biomasse densite acoustique chalut chalutage campagne "
     "fahirisi kielezo kiashiria utafiti"
 )
-_EFFORT = _vocabulary("effort efforts juhudi jitihada")
-_STOCK = _vocabulary("stock stocks species espece especes spishi")
-_TOTAL = _vocabulary("total totals totale totales totaux subtotal sum somme jumla")
+_EFFORT = _vocabulary("effort efforts juhudi jitihada esfuerzo esforco aufwand")
+_STOCK = _vocabulary("stock stocks species espece especes especie especies spishi")
+_TOTAL = _vocabulary("total totals tot totale totales totaux subtotal sum somme gesamt jumla")
+_TRAWL = _vocabulary("trawl chalut chalutage")
+_FLEET = _TRAWL | _vocabulary(
+    "trawls trawlers gillnet gillnets gill longline longlines handline line lines seine seines purse trap "
+    "traps pots hooks palangre senne filet filets arrastre cerco artisanal artisanale industrial "
+    "industrielle commercial recreational subsistence"
+)
 _STATISTIC = _TOTAL | _vocabulary("mean average avg median min max minimum maximum sd moyenne wastani")
 # These describe a measurement's error, scale or bounds, and never the measurement.
 _SPREAD = _vocabulary(
@@ -49,15 +58,28 @@ _SUBJECT = _vocabulary(
     "stations hauls tows samples n vessel vessels boats count percent pct share change quota limit "
     "weight weights weighting coverage stocking diversity richness condition maturity gonadosomatic"
 )
-_FILLER = _vocabulary("annual annuel annuels annuelles fishing de du la of ya wa in en name id code nom")
+_FILLER = _vocabulary(
+    "fish annual annuel annuels annuelles fishing de du la of ya wa in en name id code nom key label"
+)
 _MASS = _vocabulary("t mt kt kg g lb lbs ton tons tonne tonnes tani")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_PER = _vocabulary("per par kwa")
+_PER = _vocabulary("per par por kwa")
+_PLAIN = _CATCH.union(_EFFORT, _STOCK, _TOTAL, _FILLER, _MASS, *_YEARS)
+
+
+def unmarked(text: str) -> str:
+    """A name without its footnote marks."""
+    return re.sub(f"[{MARKS}]", "", text)
 
 
 def words(text: str) -> list[str]:
     """The words of a name, without case or accents. A slash reads as "per"."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    plain = "".join(c for c in unicodedata.normalize("NFKD", unmarked(text)) if not unicodedata.combining(c))
+    plain = re.sub(
+        r"(?i)(?<![a-z])(total|tot|fish|stock|species)(?=catch|landings|stock|id|name|code|key)",
+        r"\1 ",
+        plain,
+    )
     plain = re.sub(r"(?i)[cl]pue", lambda match: f" {match[0]} ", plain.replace("/", " per "))
     plain = re.sub(r"(?i)(?<![a-z])q\d\d+", " quantile ", plain.replace("%", " percent "))
     # A name that cannot hold a slash, such as catch_kg_trip, still means one.
@@ -69,8 +91,8 @@ def words(text: str) -> list[str]:
 
 
 def bare(name: str) -> str:
-    """A name without what it has in brackets."""
-    return " ".join(_BRACKETS.sub(" ", name).split())
+    """A name without what it has in brackets, or its footnote marks."""
+    return " ".join(_BRACKETS.sub(" ", unmarked(name)).split())
 
 
 def role_of(name: str) -> Role:
@@ -123,7 +145,7 @@ def _role(said: list[str], aside: list[str]) -> Role:
         return "cpue" if head & {"catch"} else "other"
     if head & _EFFORT:
         return "other" if head & _INDEX else "effort"
-    if head & _INDEX and not (head & _CATCH and head & _INDEX == {"trawl"}):
+    if head & _INDEX and not (head & _CATCH and head & _INDEX <= _TRAWL | {"biomass", "biomasse"}):
         return "index"
     if head & _CATCH:
         return "catch"
@@ -150,19 +172,56 @@ def rank(name: str) -> tuple[int, bool]:
     said = set(words(bare(name)))
     kinds = (*_YEARS, {"stock", "stocks"})
     kind = next((place for place, vocabulary in enumerate(kinds) if said & vocabulary), len(kinds))
-    plain = said <= _CATCH | _EFFORT | _STOCK | _TOTAL | _FILLER | _MASS | frozenset().union(*_YEARS)
-    return (kind if role_of(name) in ("year", "stock") else 0), not plain
+    return (kind if role_of(name) in ("year", "stock") else 0), not said <= _PLAIN
+
+
+def is_qualified(name: str) -> bool:
+    """Whether a name says whose catch it is, as "Catch (Kenya)" does, and not that it is all of it."""
+    said = {word for word in words(name) if word.isalpha() and len(word) > 1}
+    return not (said <= _PLAIN | _PER or said & _TOTAL)
+
+
+def is_fleet(name: str) -> bool:
+    """Whether a name is that of a gear or a sector, and of no measure but its catch."""
+    said = set(words(name))
+    return bool(said & _FLEET) and not said & (
+        (_INDEX - _TRAWL) | _CPUE | _EFFORT | _SUBJECT | _SPREAD | _PER
+    )
+
+
+def may_add_to(catch: str, name: str) -> bool:
+    """Whether the names of the catch and of another column leave it open that both are catches."""
+    said = set(words(name))
+    unknown = role_of(name) == "other" and not said & (_SUBJECT | _SPREAD) and is_qualified(catch)
+    further = role_of(name) == "catch" or bool(said & {"discards", "rejets"}) or is_fleet(name) or unknown
+    return further and not set(words(catch)) & _TOTAL
+
+
+def names_an_index(name: str) -> bool:
+    """Whether a name speaks of an index, as "survey year" does."""
+    return bool(set(words(name)) & (_INDEX | _CPUE | _EFFORT))
+
+
+def is_about_records(name: str) -> bool:
+    """Whether a column's years are those of the paperwork, and not of any observation."""
+    return re.search(r"(?i)publi|source|referen|report|assess|updat|revis|enter|note|class", name) is not None
 
 
 def unit_of(name: str) -> str:
-    """The unit that a name gives, as in "Catch (t)" or "catch_kg"."""
-    if bracketed := _BRACKETS.findall(name):
-        return bracketed[-1].strip()
+    """The unit that a name gives, as in "Catch (t)" or "catch_kg". "(1)" and "[a]" are footnote marks."""
+    if bracketed := [text for text in _BRACKETS.findall(name) if not re.fullmatch(r"\d\d?|[a-f*]", text)]:
+        return ([text for text in bracketed if mass_of(text)] or bracketed)[-1].strip()
     said = words(name)
     if len(said) < 2 or said[-1] not in _MASS:
         return ""
     scale = re.fullmatch(r"10*|0+|thousands?|millions?", said[-2])
     return " ".join(said[-2:] if scale else said[-1:])
+
+
+def mass_of(name: str) -> str:
+    """The unit of mass in a name, with any scale, spelt one way."""
+    said = ["t" if word in _MASS - {"kt", "kg", "g", "lb", "lbs"} else word for word in words(name)]
+    return " ".join(word for word in said if word in _MASS or re.fullmatch(r"1?000+|thousands?", word))
 
 
 def is_statistic(label: str) -> bool:

@@ -8,7 +8,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
 from lakevic.assessment.reading.wording import quoted
+from lakevic.assessment.series import Floats
 from lakevic.errors import InputError
 
 Cell = str | float
@@ -17,7 +20,13 @@ Cell = str | float
 _MISSING = re.compile(
     r"[-–—._?]*|#?n[./ ]?[ad]\.?|nan|nat|<na>|null|none|missing|no data|s/o|hakuna|#div/0!", re.IGNORECASE
 )
-_FOOTNOTE = re.compile(r"\s?(?:[*†‡¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᶜ]{1,3}|\[\w{1,2}\])$")
+MARKS = "*∗†‡§¶¹²³⁰⁴-⁹⁽⁾ⁱⁿ₀-₉ʰ-ʸˡ-ˣᴬ-ᵛᶜᶠᶻ①-⑳"
+"""Footnote marks, as the inside of a class of characters."""
+# Brackets and letters are marks only after a digit, and k, m or t would be a scale or a unit.
+_FOOTNOTE = re.compile(
+    rf"^[*†‡]+(?=\d)|(?:\s?[{MARKS}](?:[,˒]?[{MARKS}]){{0,5}}\)?|\s?\[\w{{1,2}}\]"
+    r"|(?<=\d)(?:\s?(?:\((?:\d\d?|[a-zA-Z*])\)|[a-fprEFP][)/]?|#|\^[a-z])|\s\d[)/]))$"
+)
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 _FORMS = {
     # The third alternative is the Indian grouping, 12,34,567.
@@ -47,8 +56,10 @@ _SEASON = re.compile(r"(?:fy ?)?(\d{4}) ?[-–/_] ?(\d{1,4})", re.IGNORECASE)
 
 
 def _tidy(text: str) -> str:
-    # Footnote marks go first, or normalising would turn a superscript into a digit.
-    text = unicodedata.normalize("NFKC", _FOOTNOTE.sub("", text)).replace("−", "-").replace("’", "'")
+    text = _FOOTNOTE.sub("", text)
+    # Normalising would make a digit of any superscript that is left, or of a fraction such as ½.
+    if not text.isascii() and "No" not in map(unicodedata.category, text):
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
     return text.strip("' ")
@@ -79,14 +90,20 @@ def whole_number(cell: Cell) -> int | None:
     return int(min(values)) if len(values) == 1 and min(values).is_integer() else None
 
 
+def is_season(cell: Cell) -> bool:
+    """Whether a cell names two years, as 1985/86 does."""
+    season = _SEASON.fullmatch(_tidy(str(cell)))
+    return season is not None and str(int(season[1]) + 1).endswith(season[2])
+
+
 @lru_cache(maxsize=1 << 12)
 def year_of(cell: Cell) -> int | None:
     """The year that a cell names: itself, the first year of a season, or the year of a date."""
     if isinstance(cell, float):
         return int(cell) if cell.is_integer() and 0 <= cell <= 9999 else None
     text = _tidy(cell)
-    if (season := _SEASON.fullmatch(text)) and str(int(season[1]) + 1).endswith(season[2]):
-        return int(season[1])
+    if is_season(text):
+        return int(re.findall(r"\d{4}", text)[0])
     # 1.000 is both a year with a thousands mark and a 1 with decimals; 2.000 is surely the year.
     forms = _YEAR_FORMS[1:] if re.fullmatch(r"2[.,]000", text) else _YEAR_FORMS
     for form in forms:
@@ -169,6 +186,17 @@ def decimal_mark(
     )
 
 
+def rough_values(cells: Sequence[Cell]) -> Floats:
+    """A column's numbers under its likeliest decimal mark, with NaN for anything else."""
+    cells = without_unit(cells)[0]
+    try:
+        mark = decimal_mark("", cells, (), ",")[0]
+    except InputError:
+        mark = ","
+    values = np.array([c if isinstance(c, float) else _readings(c).get(mark, np.nan) for c in cells], float)
+    return np.where(np.isfinite(values), values, np.nan)
+
+
 @dataclass(frozen=True)
 class Numbers:
     """A column that is to be read as numbers."""
@@ -187,6 +215,8 @@ class Numbers:
             fault = "a formula with no stored result; open the file in a spreadsheet and save it again"
         elif math.isnan(value) and is_number(cell):
             fault = f"not a number with the decimal mark {self.decimal!r} (see --decimal)"
+        elif re.search(f"[{MARKS}]", str(cell)):
+            fault = "not a number: take out the footnote mark"
         else:
             fault = "not a number"
         raise InputError(f"column {quoted(self.name)} has {quoted(cell)} in {year}, which is {fault}")

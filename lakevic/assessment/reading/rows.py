@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from lakevic.assessment.reading.cells import Row
 from lakevic.assessment.reading.columns import Columns, matches
-from lakevic.assessment.reading.names import is_statistic, role_of
+from lakevic.assessment.reading.names import is_statistic, role_of, unmarked
 from lakevic.assessment.reading.numerals import is_number, year_of
 from lakevic.assessment.reading.table import Table
 from lakevic.assessment.reading.wording import listed, one_line, quoted
@@ -19,7 +19,7 @@ def check_widths(table: Table, columns: Columns) -> None:
     separator, width = table.grid.separator, len(table.names)
     if separator is None:
         return
-    last = max(columns.year, columns.catch, columns.effort or 0, *columns.indices)
+    last = max(columns.year, *columns.measured)
     shortest = min(len(row.cells) for row in columns.rows)
     for row in columns.rows:
         spare = row.cells[width:] if len(row.cells) == shortest else row.cells[last + 1 :]
@@ -37,7 +37,7 @@ def check_widths(table: Table, columns: Columns) -> None:
 
 def undated_rows(table: Table, columns: Columns) -> list[str]:
     """Warn of, or refuse, rows that hold data but no year. Totals, notes and repeated headers just go."""
-    measured = [columns.catch, *columns.indices]
+    measured = [*columns.catches, *columns.indices]
     first, last = columns.rows[0].number, columns.rows[-1].number
     warnings = []
     for row in table.rows:
@@ -60,7 +60,7 @@ def undated_rows(table: Table, columns: Columns) -> list[str]:
 
 def _is_other_header(table: Table, row: Row, columns: Columns) -> bool:
     roles = [role_of(one_line(cell)) for cell in row.cells]
-    used = [columns.year, columns.catch, *columns.indices]
+    used = [columns.year, *columns.catches, *columns.indices]
     repeats = all(
         matches(one_line(row.at(place)), [table.names[place]]) for place in used if table.names[place]
     )
@@ -95,8 +95,8 @@ def by_stock(table: Table, columns: Columns, wanted: str | None) -> dict[str | N
 
 @lru_cache(maxsize=1024)
 def _key(label: str) -> str:
-    """A slip of case, or a full stop, does not make another stock."""
-    return unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+    """A slip of case, a full stop or a footnote mark does not make another stock."""
+    return unicodedata.normalize("NFKC", unmarked(label)).casefold().rstrip(". ")
 
 
 def _labels(table: Table, columns: Columns, stock: int) -> list[str]:

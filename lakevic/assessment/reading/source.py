@@ -8,12 +8,12 @@ from lakevic.assessment.options import Choices
 from lakevic.assessment.reading.cells import Grid, file_bytes, frame_grid
 from lakevic.assessment.reading.columns import Columns, LimitError, assign
 from lakevic.assessment.reading.delimited import decode, text_grid
-from lakevic.assessment.reading.names import unit_of
+from lakevic.assessment.reading.names import mass_of, unit_of
 from lakevic.assessment.reading.numerals import Numbers, decimal_mark, without_unit, year_of
 from lakevic.assessment.reading.rows import by_stock, check_widths, undated_rows
 from lakevic.assessment.reading.stock import Data, stock_series
 from lakevic.assessment.reading.table import Table, find_table
-from lakevic.assessment.reading.wording import listed, quoted
+from lakevic.assessment.reading.wording import quoted
 from lakevic.assessment.reading.workbook import is_zip, sheet_grids
 from lakevic.assessment.series import Series
 from lakevic.errors import InputError
@@ -46,9 +46,9 @@ def read(source: Source, choices: Choices | None = None) -> dict[str | None, Ser
     table = find_table(_grids(source, choices), choices)
     columns = assign(table, choices)
     check_widths(table, columns)
-    warnings = [*undated_rows(table, columns), *_left_out(table, columns)]
+    warnings = [*undated_rows(table, columns), *columns.warnings]
     data = _data(table, columns, choices, warnings)
-    unit = without_unit([row.at(columns.catch) for row in columns.rows])[1] or unit_of(data.catch.name)
+    unit = _catch_unit(table, columns)
     stocks = by_stock(table, columns, choices.stock)
     found: dict[str | None, Series | InputError] = {}
     for name, rows in stocks.items():
@@ -111,19 +111,18 @@ def _recut(grid: Grid, choices: Choices) -> Grid:
     return replace(text_grid("\n".join(lines), choices.separator), sheet=grid.sheet, noun=grid.noun)
 
 
-def _left_out(table: Table, columns: Columns) -> list[str]:
-    kinds = {
-        "Columns of numbers left out (--index chooses the indices)": columns.unused,
-        "Columns left out, as they hold no numbers or only count the rows": columns.hollow,
-    }
-    return [f"{kind}: {listed(map(table.name, places))}." for kind, places in kinds.items() if places]
+def _catch_unit(table: Table, columns: Columns) -> str:
+    """The unit in the catch's cells or its name. Columns that are summed must agree on it."""
+    written = {p: without_unit([row.at(p) for row in columns.rows])[1] for p in columns.catches}
+    if len({mass_of(unit or table.names[place]) for place, unit in written.items()} - {""}) > 1:
+        raise InputError(f"--catch cannot sum {table.listed(columns.catches)}: put them in one unit")
+    units = {unit or unit_of(table.names[place]) for place, unit in written.items()}
+    return units.pop() if len(units) == 1 else mass_of(table.names[columns.catches[0]])
 
 
 def _data(table: Table, columns: Columns, choices: Choices, warnings: list[str]) -> Data:
-    used = [columns.catch, *columns.indices, *([] if columns.effort is None else [columns.effort])]
-    cells = {
-        place: without_unit([row.at(place) for row in columns.rows])[0] for place in used + columns.unused
-    }
+    places = columns.measured + columns.numeric
+    cells = {place: without_unit([row.at(place) for row in columns.rows])[0] for place in places}
 
     def numbers(place: int) -> Numbers:
         name, others = table.name(place), (cell for column in cells.values() for cell in column)
@@ -136,7 +135,7 @@ def _data(table: Table, columns: Columns, choices: Choices, warnings: list[str])
     taken = {table.name(place).casefold() for place in columns.indices}
     return Data(
         years=[year_of(row.at(columns.year)) or 0 for row in columns.rows],
-        catch=numbers(columns.catch),
+        catches=[numbers(place) for place in columns.catches],
         indices=[numbers(place) for place in columns.indices],
         effort=None if columns.effort is None else numbers(columns.effort),
         cpue="catch over effort" if "cpue" in taken else "cpue",
@@ -145,10 +144,11 @@ def _data(table: Table, columns: Columns, choices: Choices, warnings: list[str])
 
 def _described(table: Table, columns: Columns, data: Data, series: Series) -> tuple[str, ...]:
     phrases = [] if table.grid.sheet is None else [f"sheet {quoted(table.grid.sheet)}"]
-    roles = {"the stock": columns.stock, "the year": columns.year, "the catch": columns.catch}
+    roles = {"the stock": columns.stock, "the year": columns.year}
     phrases += [
         f"{quoted(table.name(place))} as {role}" for role, place in roles.items() if place is not None
     ]
+    phrases.append(" + ".join(quoted(catch.name) for catch in data.catches) + " as the catch")
     if data.effort is not None and data.cpue in series.indices:
         phrases.append(
             f"{quoted(data.effort.name)} as the effort (index {quoted(data.cpue)} is catch / effort)"

@@ -1,5 +1,6 @@
 """One stock's rows to a `Series`: consecutive years with a catch each, and usable indices."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from lakevic.assessment.options import Choices
 from lakevic.assessment.reading.columns import MOST_YEARS
+from lakevic.assessment.reading.evidence import proportional
 from lakevic.assessment.reading.numerals import Numbers, is_missing
 from lakevic.assessment.reading.wording import listed, listed_years, quoted
 from lakevic.assessment.series import Floats, Series
@@ -16,6 +18,7 @@ from lakevic.errors import InputError
 Years = NDArray[np.int64]
 
 _MISSING_CODES = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, -99.99, -9.99)
+_CATCH_CODES = [code for code in _MISSING_CODES if code <= -99]
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Data:
     """The columns that are read, for all the stocks of a table."""
 
     years: list[int]
-    catch: Numbers
+    catches: list[Numbers]
     indices: list[Numbers]
     effort: Numbers | None
     cpue: str
@@ -34,13 +37,13 @@ def stock_series(data: Data, rows: list[int], choices: Choices) -> Series:
     """The series in some of the rows, with a warning for whatever is left out or filled in."""
     warnings: list[str] = []
     row_of = _row_of_year(data, rows, choices)
-    years = _catch_years(data.catch, row_of, warnings)
-    reported = _catch(data.catch, row_of, years)
-    catch = _without_gaps(reported, years, choices, warnings)
+    years = _catch_years(data.catches, row_of, warnings)
+    fleets = [_catch(column, row_of, years, choices, warnings) for column in data.catches]
+    reported, catch = np.sum(fleets, axis=0)
     indices = {column.name: _observed(column, row_of, years, warnings) for column in data.indices}
     if data.effort is not None:
         cpue = _cpue(reported, _observed(data.effort, row_of, years, warnings), years, warnings)
-        twins = [name for name, index in indices.items() if _proportional(index, cpue)]
+        twins = [name for name, index in indices.items() if proportional(index, cpue)]
         if twins and choices.effort is None:
             warnings.append(f"Column {quoted(data.effort.name)} is left out: {quoted(twins[0])} is its CPUE.")
         else:
@@ -60,7 +63,7 @@ def stock_series(data: Data, rows: list[int], choices: Choices) -> Series:
 def _row_of_year(data: Data, rows: list[int], choices: Choices) -> dict[int, int]:
     first = -1 if choices.from_year is None else choices.from_year
     last = np.inf if choices.to_year is None else choices.to_year
-    columns = [data.catch, *data.indices, *filter(None, [data.effort])]
+    columns = [*data.catches, *data.indices, *filter(None, [data.effort])]
     row_of: dict[int, int] = {}
     for row in rows:
         year = data.years[row]
@@ -80,12 +83,12 @@ def _row_of_year(data: Data, rows: list[int], choices: Choices) -> dict[int, int
     return row_of
 
 
-def _catch_years(catch: Numbers, row_of: dict[int, int], warnings: list[str]) -> Years:
+def _catch_years(catches: list[Numbers], row_of: dict[int, int], warnings: list[str]) -> Years:
     """Every year from the first catch to the last."""
-    values = {year: catch.value(row, year) for year, row in row_of.items()}
-    caught = [year for year, value in values.items() if not np.isnan(value) and not _is_catch_code(value)]
+    values = [(year, catch.value(row, year)) for catch in catches for year, row in row_of.items()]
+    caught = {year for year, value in values if not np.isnan(value) and value not in _CATCH_CODES}
     if not caught:
-        raise InputError(f"column {quoted(catch.name)} has no catch in {min(row_of)}-{max(row_of)}")
+        raise InputError(f"column {quoted(catches[0].name)} has no catch in {min(row_of)}-{max(row_of)}")
     first, last = min(caught), max(caught)
     if last - first >= MOST_YEARS:
         raise InputError(f"the years run from {first} to {last}, which is past the limit of 1,000 years")
@@ -98,51 +101,47 @@ def _catch_years(catch: Numbers, row_of: dict[int, int], warnings: list[str]) ->
     return np.arange(first, last + 1, dtype=np.int64)
 
 
-def _is_catch_code(value: float) -> bool:
-    return value <= -99 and value in _MISSING_CODES
-
-
-def _values(column: Numbers, row_of: dict[int, int], years: Years) -> Floats:
-    return np.array(
-        [column.value(row_of[year], year) if year in row_of else np.nan for year in years.tolist()]
-    )
-
-
-def _refuse_negative(column: Numbers, values: Floats, years: Years) -> None:
+def _values(
+    column: Numbers, row_of: dict[int, int], years: Years, codes: Sequence[float]
+) -> tuple[Floats, Years]:
+    """A column's value in each year, and the years in which one of the `codes` stood for none."""
+    values = np.array([column.value(row_of[y], y) if y in row_of else np.nan for y in years.tolist()])
+    coded = np.isin(values, codes)
+    values[coded] = np.nan
     if (values < 0).any():
         raise InputError(f"column {quoted(column.name)} is negative in {listed_years(years[values < 0])}")
+    return values, years[coded]
 
 
-def _catch(column: Numbers, row_of: dict[int, int], years: Years) -> Floats:
-    values = _values(column, row_of, years)
-    values[[_is_catch_code(value) for value in values]] = np.nan
-    _refuse_negative(column, values, years)
-    return values
-
-
-def _without_gaps(catch: Floats, years: Years, choices: Choices, warnings: list[str]) -> Floats:
+def _catch(
+    column: Numbers, row_of: dict[int, int], years: Years, choices: Choices, warnings: list[str]
+) -> tuple[Floats, Floats]:
+    """One column's catches as reported, and without gaps. Of several, some may begin late or end early."""
+    catch, name = _values(column, row_of, years, _CATCH_CODES)[0], quoted(column.name)
+    if (early := np.isfinite(catch).cumsum() == 0).any():
+        warnings.append(f"{name} counts as 0 before its first catch, in {listed_years(years[early])}.")
+        catch[early] = 0
     gaps = np.isnan(catch)
     if not gaps.any():
-        return catch
-    if choices.fill_catch is None:
+        return catch, catch
+    if choices.fill_catch is None or gaps[-1]:
+        remedy = "end earlier with --to" if gaps[-1] else "interpolate with --fill-catch linear"
         raise InputError(
-            f"there is no catch for {listed_years(years[gaps])}: "
-            "enter it (0 if nothing was caught), or interpolate with --fill-catch linear"
+            f"there is no catch for {listed_years(years[gaps])} in column {name}: "
+            f"enter it (0 if nothing was caught), or {remedy}"
         )
     warnings.append(f"The catch is interpolated in {listed_years(years[gaps])}.")
-    return np.interp(years, years[~gaps], catch[~gaps])
+    return catch, np.interp(years, years[~gaps], catch[~gaps])
 
 
 def _observed(column: Numbers, row_of: dict[int, int], years: Years, warnings: list[str]) -> Floats:
     """An index or the effort, without its codes for no observation, such as -999."""
-    values = _values(column, row_of, years)
-    if (coded := np.isin(values, _MISSING_CODES)).any():
-        when = listed_years(years[coded])
+    values, coded = _values(column, row_of, years, _MISSING_CODES)
+    if coded.size:
+        when = listed_years(coded)
         warnings.append(
             f"Left out {quoted(column.name)} in {when}: a negative code stands for no observation."
         )
-        values[coded] = np.nan
-    _refuse_negative(column, values, years)
     return values
 
 
@@ -155,16 +154,9 @@ def _cpue(catch: Floats, effort: Floats, years: Years, warnings: list[str]) -> F
 
 def _repeats(indices: dict[str, Floats]) -> list[str]:
     """A warning for each index that is an earlier one again."""
-    twins = {b: a for a, b in combinations(indices, 2) if _proportional(indices[a], indices[b])}
+    twins = {b: a for a, b in combinations(indices, 2) if proportional(indices[a], indices[b])}
     return [
         f"Index {quoted(copy)} is proportional to {quoted(original)}: if they are one series, it counts "
         "twice and the fit looks surer than it is. Choose one with --index."
         for copy, original in twins.items()
     ]
-
-
-def _proportional(index: Floats, other: Floats) -> bool:
-    """Whether an index is the other again, up to its unit and its rounding."""
-    both = (index > 0) & (other > 0)
-    ratios = np.log(index[both]) - np.log(other[both])
-    return len(ratios) >= 5 and bool(np.ptp(ratios) < 0.05)

@@ -1,6 +1,7 @@
 """The sheets of an xlsx workbook as grids."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from lakevic.assessment.reading.wording import listed, one_line, quoted
 from lakevic.errors import InputError
 
 MOST_UNPACKED_BYTES = 100 * 2**20
+_RAISED_TEXT = re.compile(rb'(vertAlign val="superscript" ?/>(?:<(?!/?t[ >])[^<>]*>){1,12}<t[^<>]*>)([^<]+)')
 
 
 def is_zip(content: bytes) -> bool:
@@ -22,12 +24,13 @@ def is_zip(content: bytes) -> bool:
 def sheet_grids(content: bytes, sheet: str | None, head: int | None) -> list[Grid]:
     """The sheet that is asked for by name or by number, or else every visible one, to row `head`."""
     try:
-        _check_archive(content)
+        content = _prepared(content)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which do not touch the values
-            values, formulas = _sheets(content, data_only=True), _sheets(content, data_only=False)
+            values = _sheets(content, data_only=True)
+            formulas = _sheets(content, data_only=False) if re.search(rb"[<:]f[ >/]", content) else None
             return [
-                Grid(filled(islice(_rows(values[name], formulas[name]), head)), sheet=name)
+                Grid(filled(islice(_rows(values[name], formulas and formulas[name]), head)), sheet=name)
                 for name in _chosen(values, sheet)
             ]
     except InputError:
@@ -36,13 +39,28 @@ def sheet_grids(content: bytes, sheet: str | None, head: int | None) -> list[Gri
         raise InputError(f"the xlsx workbook is damaged: {one_line(error)[:100]}") from None
 
 
-def _check_archive(content: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = archive.infolist()
-    if not any(member.filename.startswith("xl/") and member.filename.endswith(".xml") for member in members):
-        raise InputError("the file is a zip or OpenDocument file, not xlsx: save the table as xlsx or CSV")
-    if sum(member.file_size for member in members) > MOST_UNPACKED_BYTES:
-        raise InputError(f"the workbook unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB")
+def _prepared(content: bytes) -> bytes:
+    """The workbook's XML, unpacked, with a size declared for each sheet and its footnote marks kept apart."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(out := io.BytesIO(), "w") as copy:
+        if not any(name.startswith("xl/") and name.endswith(".xml") for name in archive.namelist()):
+            raise InputError(
+                "the file is a zip or OpenDocument file, not xlsx: save the table as xlsx or CSV"
+            )
+        if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
+            raise InputError(f"the workbook unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MB")
+        for name in dict.fromkeys(archive.namelist()):
+            # Without a size, openpyxl parses a whole sheet before it gives the first row.
+            xml = re.sub(
+                rb"<(\w+:)?sheetData\b", rb'<\1dimension ref="A1"/>\g<0>', archive.read(name), count=1
+            )
+            # It would also join a raised 2 to the number before it.
+            copy.writestr(name, _RAISED_TEXT.sub(lambda run: run[1] + _raised(run[2]), xml))
+    return out.getvalue()
+
+
+def _raised(text: bytes) -> bytes:
+    digits = text.decode().translate(str.maketrans("0123456789()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾"))
+    return text if b"&" in text else re.sub(r"^[a-z]$", "*", digits).encode()
 
 
 def _sheets(content: bytes, *, data_only: bool) -> dict[str, Any]:
@@ -66,15 +84,17 @@ def _chosen(sheets: dict[str, Any], wanted: str | None) -> list[str]:
 
 def _rows(values: Any, formulas: Any) -> Iterator[Row]:
     count = 0
-    for number, (cells, typed) in enumerate(zip(values.rows, formulas.values, strict=True), 1):
+    rows = values.values if formulas is None else map(_stored, values.rows, formulas.values)
+    for number, cells in enumerate(rows, 1):
         count += len(cells) + 1
         if count > MOST_CELLS:
             raise InputError(f"sheet {quoted(values.title)} has more than the limit of {MOST_CELLS:,} cells")
-        yield Row(number, [as_cell(_stored(*pair)) for pair in zip(cells, typed, strict=True)])
+        yield Row(number, list(map(as_cell, cells)))
 
 
-def _stored(cell: Any, typed: object) -> object:
-    """A cell's value. A formula that was never calculated stays a formula, so as not to pass for a blank."""
-    if cell.value is None and cell.data_type != "str" and typed is not None:
-        return getattr(typed, "text", typed)
-    return cell.value
+def _stored(cells: Any, formulas: Any) -> list[object]:
+    """A row's values. A formula that was never calculated stays a formula, so as not to pass for a blank."""
+    return [
+        getattr(typed, "text", typed) if cell.value is None and cell.data_type != "str" else cell.value
+        for cell, typed in zip(cells, formulas, strict=True)
+    ]
