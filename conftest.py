@@ -1,10 +1,20 @@
 """How the whole run is organised: the package's examples, the tests and the notebooks."""
 
+import contextlib
 import os
 
 import pytest
 
 from lakevic import papers
+from lakevic.site import kernels
+
+
+def pytest_configure(config):
+    """Give nbval's kernels the settings that the build's have."""
+    if config.getoption("nbval", False) or config.getoption("nbval_lax", False):
+        stack = contextlib.ExitStack()
+        config.add_cleanup(stack.close)
+        os.environ.update(stack.enter_context(kernels.environment()))
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import sympy
 
+from lakevic.drawing import load_matplotlib
 from lakevic.typeset import anchor_of, expression_tex, formula_html, symbol_tex, text_html
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ def table(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = 
 
 def subplots(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: Any) -> tuple["Figure", Any]:
     """A figure and its axes in the book's style, narrow enough for a phone. `height` is in inches."""
+    load_matplotlib(keep_backend=True)
     import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.rcsetup import cycler
@@ -105,13 +107,19 @@ def figure(canvas: "Figure", label: str, *, caption: str, alt: str) -> None:
     """Show a figure under a label such as "Figure A", with its caption and a description of what it shows."""
     from IPython.display import display
 
+    from lakevic import strokes
+
+    # By this a sync knows a figure that has not changed, whatever its pixels.
+    drawing = {"drawing": strokes.checksum(canvas)}
     bundle = {
         "image/png": base64.b64encode(_png(canvas)).decode("ascii"),
         "text/plain": label,
         PLOTTED_MIME: {"lines": _plotted(canvas)},
     }
     width, height = (round(inches * _SHOWN_PIXELS_AN_INCH) for inches in canvas.get_size_inches())
-    display(bundle, raw=True, metadata={"image/png": {"alt": alt, "width": width, "height": height}})
+    display(
+        bundle, raw=True, metadata={"image/png": {"alt": alt, "width": width, "height": height}} | drawing
+    )
     emit(f'<p class="figure-caption"><strong>{text_html(label)}.</strong> {text_html(caption)}</p>', caption)
 
 

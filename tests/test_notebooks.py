@@ -1,26 +1,102 @@
+"""The book's pairs of notebooks, and a sync that never loses a reader's work."""
+
+import hashlib
+import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import jupytext
 import nbformat
 import pytest
+from nbformat import v4
 
+from lakevic import display, strokes
 from lakevic.errors import BuildError, InputError
-from lakevic.site import notebooks
+from lakevic.site import kernels, notebooks
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
 PAGES = notebooks.find(BOOK)
+FRONT_MATTER = """---
+author: A reader
+jupytext:
+  formats: md:myst,ipynb
+kernelspec:
+  display_name: Fish
+  name: conda-env-fish-py
+---
+"""
+FIGURE = """from lakevic import display
+canvas, axes = display.subplots()
+axes.plot([1, 3, 2])
+display.figure(canvas, "Figure A", caption="A line", alt="A line")"""
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX modes and limits")
 
 
-def notebook_with(folder, code):
-    front_matter = PAGES[0].read_text(encoding="utf-8").split("\n# ")[0]
-    page = folder / "toy.md"
-    page.write_text(f"{front_matter}\n# Toy\n\n```{{code-cell}} ipython3\n{code}\n```\n", encoding="utf-8")
+def notebook_with(folder, *codes, name="toy"):
+    page = folder / f"{name}.md"
+    page.parent.mkdir(parents=True, exist_ok=True)
+    cells = "".join(f"\n```{{code-cell}} ipython3\n{code}\n```\n" for code in codes)
+    page.write_text(f"{FRONT_MATTER}\n# Toy\n{cells}", encoding="utf-8")
     return page
 
 
+def edit(half, old, new):
+    assert old.encode() in half.read_bytes()
+    half.write_bytes(half.read_bytes().replace(old.encode(), new.encode()))
+
+
+def save(twin, change=lambda notebook: None):
+    """Save an .ipynb as an editor does, with notes of its own."""
+    notebook = nbformat.read(twin, 4)
+    notebook.metadata.language_info = {"name": "python", "version": "3.12.1"}
+    for cell in notebook.cells:
+        cell.metadata = {"editable": True, "slideshow": {"slide_type": ""}, "tags": []} | cell.metadata
+    change(notebook)
+    nbformat.write(notebook, twin)
+
+
+def code_of(half):
+    return [cell.source for cell in jupytext.read(half).cells if cell.cell_type == "code"]
+
+
+def state(folder):
+    return {
+        path: (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.rglob("*") if path.is_file()
+    }
+
+
+def refusal(*names):
+    """The one line with which a sync ends, having written nothing."""
+    before = state(Path("book"))
+    with pytest.raises(SystemExit) as stop:
+        notebooks.sync(list(names))
+    assert state(Path("book")) == before
+    (line,) = stop.value.code.splitlines()
+    return line
+
+
+@pytest.fixture
+def pair(tmp_path, monkeypatch):
+    """A synced pair in ./book. Kernels are slow to start, so cells are not run."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(kernels, "execute", lambda notebooks: None)
+    page = notebook_with(tmp_path / "book", "a = 1", "b = 1", "c = 1")
+    notebooks.sync([])
+    return page, page.with_suffix(".ipynb")
+
+
+@pytest.fixture
+def old_pair(pair):
+    """A pair with no checksums, as the first release stored them."""
+    save(pair[1], lambda notebook: notebook.metadata.pop("lakevic"))
+    return pair
+
+
 def test_every_notebook_has_both_halves():
-    assert {page.stem for page in PAGES} == {twin.stem for twin in BOOK.glob("*.ipynb")}
+    twins = [*BOOK.glob("*.ipynb"), *BOOK.glob("checks/*.ipynb")]
+    assert {page.with_suffix(".ipynb") for page in PAGES} == set(twins)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -34,6 +110,7 @@ def test_the_halves_of_a_pair_hold_the_same_cells(page):
     [
         ("1 / 0", BuildError, "ZeroDivisionError"),
         ("import warnings; warnings.warn('careful')", BuildError, "careful"),
+        ("import matplotlib.font_manager as m; m.findfont('Nonesuch')", BuildError, "Nonesuch"),
         ("from lakevic.errors import InputError; raise InputError('one line')", InputError, "^one line$"),
     ],
 )
@@ -42,16 +119,278 @@ def test_a_failed_cell_or_a_warning_is_an_error(tmp_path, code, error, message):
         notebooks.run(notebook_with(tmp_path, code))
 
 
-def test_syncing_repeats_its_bytes_and_takes_the_half_edited_last(tmp_path):
-    page = notebook_with(tmp_path, "6 * 7")
-    twin = page.with_suffix(".ipynb")
-    notebooks.store(page, notebooks.run(page))
-    first = twin.read_bytes()
-    notebooks.store(page, notebooks.run(page))
-    assert twin.read_bytes() == first
+def test_a_kernel_that_dies_is_an_error_without_a_traceback(tmp_path):
+    with pytest.raises(BuildError, match=r"toy\.md: the kernel did not finish"):
+        notebooks.run(notebook_with(tmp_path, "import os; os._exit(1)"))
 
-    twin.write_bytes(first.replace(b"6 * 7", b"6 * 9"))
-    os.utime(page, (0, 0))
-    notebooks.store(page, notebooks.run(page))
-    assert "6 * 9" in page.read_text(encoding="utf-8")
-    assert nbformat.read(twin, 4).cells[-1].outputs[0].data["text/plain"] == "54"
+
+@pytest.mark.parametrize("edited", [0, 1], ids=["md", "ipynb"])
+def test_an_edit_to_one_half_survives_a_later_save_of_the_other(pair, edited):
+    edit(pair[edited], "a = 1", "a = 2")
+    save(pair[1])
+    os.utime(pair[edited], (0, 0))
+    assert notebooks.code(notebooks.read(pair[0])).startswith("a = 2")
+    notebooks.sync([])
+    assert code_of(pair[0]) == code_of(pair[1]) == ["a = 2", "b = 1", "c = 1"]
+
+
+def test_edits_to_both_halves_are_refused_before_any_notebook_runs(pair, monkeypatch):
+    notebook_with(pair[0].parent, "1", name="first")
+    edit(pair[0], "a = 1", "a = 2")
+    edit(pair[1], "c = 1", "c = 2")
+    with monkeypatch.context() as patch:
+        patch.setattr(kernels, "execute", lambda _: pytest.fail("a notebook ran"))
+        assert "toy.md and toy.ipynb differ" in refusal()
+    pair[0].unlink()
+    notebooks.sync([])
+    assert code_of(pair[0]) == ["a = 1", "b = 1", "c = 2"]
+    assert notebooks.is_notebook(pair[0])
+
+
+@pytest.mark.parametrize("edited", [0, 1], ids=["md", "ipynb"])
+def test_an_editor_may_save_both_halves_and_then_one(pair, edited):
+    for half in pair:
+        edit(half, "a = 1", "a = 2")
+    edit(pair[edited], "c = 1", "c = 2")
+    notebooks.sync([])
+    assert code_of(pair[0]) == code_of(pair[1]) == ["a = 2", "b = 1", "c = 2"]
+
+
+def test_with_no_checksums_and_no_history_a_difference_is_refused(old_pair):
+    edit(old_pair[0], "a = 1", "a = 2")
+    assert "delete the other" in refusal()
+
+
+def by_record(pair):
+    sums = {f"book/{half.name}": hashlib.sha256(half.read_bytes()).hexdigest() for half in pair}
+    Path(".lakevic-sources.json").write_text(json.dumps({"format": 1, "sha256": sums}), encoding="utf-8")
+
+
+def by_git(_):
+    for command in (
+        "init",
+        "add .",
+        "-c user.name=R -c user.email=r@example.org commit --no-gpg-sign -m Toy",
+    ):
+        subprocess.run(["git", *command.split()], check=True, capture_output=True)
+
+
+@pytest.mark.parametrize("remember", [by_record, by_git])
+@pytest.mark.parametrize("edited", [0, 1], ids=["md", "ipynb"])
+def test_with_no_checksums_the_record_or_git_tells_the_edited_half(old_pair, remember, edited):
+    remember(old_pair)
+    edit(old_pair[edited], "a = 1", "a = 2")
+    assert notebooks.code(notebooks.read(old_pair[0])).startswith("a = 2")
+    edit(old_pair[1 - edited], "c = 1", "c = 2")
+    assert "differ" in refusal()
+
+
+def test_an_edit_to_a_released_chapter_survives_a_save_of_its_notebook(release):
+    pages = notebooks.find(release() / "book")
+    assert len(pages) == 6
+    for page in pages:
+        page.write_bytes(page.read_bytes() + b"\nMy remark.\n")
+        save(page.with_suffix(".ipynb"))
+        assert notebooks.read(page).cells[-1].source.endswith("My remark.")
+
+
+@pytest.mark.parametrize("moment", ["run", "write"])
+@pytest.mark.parametrize("edited", [0, 1], ids=["md", "ipynb"])
+def test_an_edit_saved_during_a_sync_is_kept(pair, monkeypatch, moment, edited):
+    edit(pair[1 - edited], "a = 1", "a = 2")
+    owner, name = (kernels, "execute") if moment == "run" else (os, "fsync")
+    monkeypatch.setattr(owner, name, lambda _: edit(pair[edited], "c = 1", "c = 2"))
+    with pytest.raises(SystemExit, match="toy"):
+        notebooks.sync([])
+    assert code_of(pair[edited]) == ["a = 1", "b = 1", "c = 2"]
+    assert code_of(pair[1 - edited]) == ["a = 2", "b = 1", "c = 1"]
+
+
+@posix_only
+@pytest.mark.parametrize("edited", [0, 1], ids=["md", "ipynb"])
+def test_a_write_that_is_cut_short_leaves_the_old_file_whole(pair, edited):
+    import resource
+
+    edit(pair[edited], "a = 1", "a = 2")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
+    try:
+        line = refusal()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert "cannot write" in line
+
+
+@posix_only
+def test_a_sync_keeps_metadata_raw_cells_the_mode_and_a_symlink(pair, tmp_path):
+    page, twin = pair
+    page.rename(tmp_path / "elsewhere.md")
+    page.symlink_to(tmp_path / "elsewhere.md")
+    page.chmod(0o640)
+
+    def annotate(notebook):
+        notebook.metadata.course = "Fisheries 2"
+        notebook.cells[1].metadata |= {"points": 3, "scrolled": True}
+        notebook.cells += [
+            v4.new_markdown_cell(""),
+            v4.new_raw_cell("as it is", metadata={"format": "text/plain"}),
+        ]
+
+    save(twin, annotate)
+    notebooks.sync([])
+    assert page.read_text(encoding="utf-8").startswith(FRONT_MATTER)
+    assert page.is_symlink()
+    assert page.stat().st_mode & 0o777 == 0o640
+
+    edit(page, "c = 1", "c = 2")
+    edit(page, "A reader", "Two readers")
+    notebooks.sync([])
+    stored = nbformat.read(twin, 4)
+    assert (stored.metadata.course, stored.metadata.author) == ("Fisheries 2", "Two readers")
+    assert (stored.cells[1].metadata.points, stored.cells[1].metadata.scrolled) == (3, True)
+    assert (stored.cells[-1].source, stored.cells[-1].metadata.format) == ("as it is", "text/plain")
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        (
+            v4.new_markdown_cell("![](attachment:a.png)", attachments={"a.png": {"image/png": "AA=="}}),
+            "image",
+        ),
+        (v4.new_markdown_cell("```\nan open fence"), "an open fence"),
+    ],
+)
+def test_what_markdown_cannot_hold_is_refused(pair, cell, message):
+    save(pair[1], lambda notebook: notebook.cells.insert(1, cell))
+    assert message in refusal()
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b"<<<<<<< HEAD", b"[]", b"\xff", b'{"nbformat": 4}', b'{"nbformat": 4, "cells": [{}]}']
+)
+def test_a_malformed_notebook_is_one_line(pair, content):
+    pair[1].write_bytes(content)
+    assert "toy.ipynb is not" in refusal()
+
+
+def test_a_name_picks_a_notebook_among_the_checks_and_an_unknown_one_is_one_line(pair):
+    page = notebook_with(pair[0].parent / "checks", "d = 1")
+    assert refusal("toy", "tyo").endswith("'tyo' in ./book; the names are checks/toy, toy")
+    notebooks.sync(["checks/toy"])
+    assert code_of(page.with_suffix(".ipynb")) == ["d = 1"]
+
+
+def test_hidden_cells_are_folded_in_the_notebook_and_not_in_the_markdown(pair):
+    page, twin = pair
+    for name, tag in zip("abc", ("hide-input", "solution", "hide-cell"), strict=True):
+        edit(page, f"{name} = 1", f":tags: [{tag}]\n\n{name} = 1")
+    notebooks.sync([])
+    edit(twin, "a = 1", "a = 2")
+    notebooks.sync([])
+    both = {"source_hidden": True, "outputs_hidden": True}
+    for notebook in (nbformat.read(twin, 4), notebooks.run(page)):
+        assert [cell.metadata.jupyter for cell in notebook.cells[1:]] == [{"source_hidden": True}, both, both]
+    assert "a = 2" in page.read_text(encoding="utf-8")
+    assert "hidden" not in page.read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def drawn(tmp_path_factory):
+    page = notebook_with(tmp_path_factory.mktemp("drawn"), FIGURE)
+    return page, notebooks.run(page)
+
+
+def image_of(notebook):
+    return notebook.cells[-1].outputs[0].data["image/png"]
+
+
+def test_a_sync_with_no_change_rewrites_nothing_but_stores_a_changed_figure(drawn):
+    page, executed = drawn
+    twin = page.with_suffix(".ipynb")
+    notebooks.store(page, executed)
+    edit(twin, image_of(executed), "YW5vdGhlciBtYWNoaW5l")
+    before = state(page.parent)
+    notebooks.store(page, executed)
+    assert state(page.parent) == before
+
+    edit(twin, executed.cells[-1].outputs[0].metadata.drawing, "another drawing")
+    notebooks.store(page, executed)
+    assert image_of(nbformat.read(twin, 4)) == image_of(executed)
+
+
+def test_a_drawings_checksum_sees_any_change_but_one_of_fonts_or_last_digits():
+    def checksum(change=lambda axes: None, height=3.0):
+        canvas, axes = display.subplots()
+        axes.plot([1, height, 2], label="Perch")
+        axes.set(xlabel="Year", ylim=(0, 4))
+        change(axes)
+        return strokes.checksum(canvas)
+
+    assert (
+        checksum(height=3 + 1e-12)
+        == checksum(lambda axes: axes.xaxis.label.set_family("serif"))
+        == checksum()
+    )
+    changes = [
+        lambda axes: None,
+        lambda axes: axes.set_xlabel("Yean"),
+        lambda axes: axes.lines[0].set_color("red"),
+        lambda axes: axes.lines[0].set_linestyle("--"),
+        lambda axes: axes.lines[0].set_ydata([1, 3.01, 2]),
+        lambda axes: axes.legend(loc="upper left"),
+        lambda axes: axes.legend(loc="lower left"),
+        lambda axes: axes.figure.set_figheight(5),
+        *(lambda axes, y=y: axes.bar([1], [y]) for y in (1, 2)),
+        *(lambda axes, y=y: axes.scatter([1], [y]) for y in (1, 2)),
+        *(lambda axes, y=y: axes.fill_between([0, 1], [y, y]) for y in (1, 2)),
+        *(lambda axes, y=y: axes.pcolormesh([[0, y, 3]]) for y in (1, 2)),
+        *(lambda axes, y=y: axes.imshow([[0, y, 3]]) for y in (1, 2)),
+    ]
+    assert len({checksum(change) for change in changes}) == len(changes)
+
+
+@pytest.fixture
+def odd_machine(tmp_path):
+    """The environment of a reader with settings of their own, each of which could spoil a run."""
+    files = {
+        "book/matplotlibrc": b"text.latex.unicode: True\nlines.linewidth: 9\n",
+        "rc/matplotlibrc": b"# caf\xe9\nfont.family: Nonesuch\naxes.facecolor: red\n",
+        "config": b"a file, so that not even root can write in it",
+        "ipython/profile_default/startup/hello.py": b"import os; os._exit(3)",
+        "jupyter/kernels/python3/kernel.json": b'{"argv": ["nonesuch"], "display_name": "", "language": ""}',
+    }
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(content)
+    folders = {
+        "MATPLOTLIBRC": "rc",
+        "MPLCONFIGDIR": "config",
+        "IPYTHONDIR": "ipython",
+        "JUPYTER_PATH": "jupyter",
+    }
+    return (
+        os.environ | {name: str(tmp_path / folder) for name, folder in folders.items()} | {"MPLBACKEND": "no"}
+    )
+
+
+def test_a_readers_settings_fail_no_sync_or_nbval_and_change_no_figure(odd_machine, drawn, tmp_path):
+    page = notebook_with(tmp_path / "book", "import matplotlib.pyplot, sys\nprint(sys.executable)", FIGURE)
+    (tmp_path / "conftest.py").write_bytes((BOOK.parent / "conftest.py").read_bytes())
+    for command in (["lakevic.site.notebooks"], ["pytest", "--nbval", "--nbval-current-env", "book"]):
+        run = subprocess.run(
+            [sys.executable, "-m", *command], cwd=tmp_path, env=odd_machine, capture_output=True
+        )
+        assert (run.returncode, run.stderr) == (0, b""), run.stdout
+    stored = nbformat.read(page.with_suffix(".ipynb"), 4)
+    assert stored.cells[1].outputs[0].text.strip() == sys.executable
+    assert image_of(stored) == image_of(drawn[1])
+
+
+def test_settings_read_before_the_first_figure_do_not_change_it(tmp_path):
+    (tmp_path / "matplotlibrc").write_text("lines.linewidth: 9\nlines.markersize: 9", encoding="utf-8")
+    program = """import matplotlib; from lakevic import display
+matplotlib.rcParams["lines.markersize"] = 2
+(line,) = display.subplots()[1].plot([1, 2])
+print(line.get_linewidth(), line.get_markersize())"""
+    assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path).split() == [b"1.5", b"2.0"]

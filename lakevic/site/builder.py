@@ -9,18 +9,27 @@ import tempfile
 from pathlib import Path
 
 from lakevic.errors import BuildError, InputError
+from lakevic.site import interrupts, output
 
 PDF_VARIABLE = "LAKEVIC_WITH_PDF"
 """Tells the extension that the PDF will be printed, so that pages may link to it."""
 
 _BAD_INPUT = 2
+# Its input is a pipe from the build, which closes even if the build is killed.
+_JUPYTER_BOOK = """
+import os, signal, threading
+threading.Thread(target=lambda: (os.read(0, 1), os.kill(os.getpid(), signal.SIGTERM)), daemon=True).start()
+from jupyter_book.cli.main import main
+main()
+"""
 _BOOK_EXTRA = ("jupyter_book", "jupytext", "ipykernel", "libsbml", "sphinx-mathjax-offline")
 
 
 def build(folder: Path, *, pdf: bool = False) -> int:
     """Write the book's sources into `folder`, run them, and put the site in `folder/_build/html`.
 
-    A reader's edits in `folder` are kept and built. The last good site is replaced only by a whole new one.
+    A reader's edits in `folder` are kept and built. The last good site is replaced only by a whole new one,
+    and the reader's own files in it stay.
 
     Returns
     -------
@@ -37,7 +46,8 @@ def build(folder: Path, *, pdf: bool = False) -> int:
         _require("pdf", "pikepdf", "playwright")
     folder = Path(folder).resolve()
     try:
-        _build(folder, pdf)
+        with interrupts.as_exceptions():
+            _build(folder, pdf)
     except BuildError as error:
         print(error, file=sys.stderr)
         return 1
@@ -59,26 +69,20 @@ def _build(folder: Path, pdf: bool) -> None:
     browser = printing.require_browser() if pdf else None
     for name in sources.write(folder):
         print(f"Keeping your edits to {name}.")
-    (folder / "_build").mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".work-", dir=folder / "_build") as work:
-        site = _run_jupyter_book(folder, Path(work), pdf)
+    target = (folder / "_build" / "html").resolve()
+    with output.work_folder(target) as work:
+        site = _run_jupyter_book(folder, work, pdf)
         if browser:
             printing.print_book(site, contents.page_names(folder), browser)
-        _replace(folder / "_build" / "html", site, Path(work, "previous"))
+        output.replace(target, site, work, folder / "data")
 
 
 def _run_jupyter_book(folder: Path, work: Path, pdf: bool) -> Path:
     """Build into `work`, and return the folder of the site."""
-    command = [sys.executable, "-P", "-X", "utf8", "-c", "from jupyter_book.cli.main import main; main()"]
+    command = [sys.executable, "-P", "-X", "utf8", "-c", _JUPYTER_BOOK]
     options = ["build", folder, "--path-output", work, "--warningiserror", "--keep-going", "--quiet"]
     environment = os.environ | ({PDF_VARIABLE: "1"} if pdf else {})
-    run = subprocess.run(
-        [*command, *map(str, options)],
-        env=environment,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
+    run = _run_to_its_end([*command, *map(str, options)], environment)
     if run.returncode == _BAD_INPUT:
         raise InputError(run.stderr.strip().splitlines()[-1])
     if run.returncode:
@@ -88,12 +92,24 @@ def _run_jupyter_book(folder: Path, work: Path, pdf: bool) -> Path:
     return work / "_build" / "html"
 
 
-def _replace(target: Path, new: Path, previous: Path) -> None:
-    if target.exists():
-        target.rename(previous)
-    try:
-        new.rename(target)
-    except OSError:
-        if previous.exists():
-            previous.rename(target)
-        raise
+def _run_to_its_end(command: list[str], environment: dict[str, str]) -> subprocess.CompletedProcess[str]:
+    """Run a child that has ended, with its kernels, when this returns or raises."""
+    with (
+        tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as errors,
+        # In a session of its own it is spared the terminal's interrupt, and is stopped just once, from here.
+        subprocess.Popen(
+            command,
+            env=environment,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=errors,
+            start_new_session=True,
+        ) as child,
+    ):
+        try:
+            child.wait()
+        finally:
+            child.terminate()
+            child.wait()
+        errors.seek(0)
+        return subprocess.CompletedProcess(command, child.returncode, stderr=errors.read())

@@ -1,25 +1,13 @@
 """Write the book's sources into a reader's folder, without touching what the reader has edited."""
 
 import hashlib
-import json
-import shutil
-from collections.abc import Iterator
 from pathlib import Path
 
 from lakevic.datafiles import shipped_sources
-from lakevic.site.published import data_files
+from lakevic.site import atomic, pairs, record
+from lakevic.site.published import book_files, files
 
-_PARTS = ("_config.yml", "_toc.yml", "book", "data")
-_RECORD = ".lakevic-sources.json"
-
-
-def files(root: Path, parts: tuple[str, ...] = _PARTS) -> Iterator[str]:
-    """The sources under `root` by relative name, without hidden files and caches."""
-    for part in parts:
-        for path in sorted([root / part, *(root / part).rglob("*")], key=Path.as_posix):
-            relative = path.relative_to(root)
-            if path.is_file() and not any(name.startswith((".", "__pycache__")) for name in relative.parts):
-                yield relative.as_posix()
+__all__ = ["checksum", "edited", "files", "write"]
 
 
 def checksum(path: Path) -> str:
@@ -32,7 +20,7 @@ def edited(root: Path) -> list[str]:
     shipped = shipped_sources()
     return [
         name
-        for name in [*files(root, _PARTS[:-1]), *data_files(root)]
+        for name in book_files(root)
         if not (shipped / name).is_file() or checksum(shipped / name) != checksum(root / name)
     ]
 
@@ -44,24 +32,34 @@ def write(folder: Path) -> list[str]:
     differs counts as edited.
     """
     shipped = shipped_sources()
-    if folder == shipped:
-        return []
-    written = _read_record(folder)
-    current = {name: checksum(shipped / name) for name in files(shipped)}
-    found = {name: checksum(folder / name) for name in current if (folder / name).exists()}
-    kept = [name for name in found if found[name] not in (current[name], written.get(name))]
-    # A fresh half of a notebook's pair would be the newer one, and would hide an edit to the other.
+    kept = [] if folder == shipped else _upgrade(folder, shipped)
+    edited_twins = [(folder / name).with_suffix(".md") for name in kept if name.endswith(".ipynb")]
+    for page in [*edited_twins, *pairs.missing_pages(folder / "book")]:
+        if not page.exists():
+            pairs.Pair(page).store_markdown()
+    return kept
+
+
+def _upgrade(folder: Path, shipped: Path) -> list[str]:
+    written = record.read(folder)
+    current = {name: checksum(shipped / name) for name in book_files(shipped)}
+    found = {name: content for name in current if (content := atomic.content(folder / name)) is not None}
+    kept = [
+        name
+        for name in found
+        if hashlib.sha256(found[name]).hexdigest() not in (current[name], written.get(name))
+    ]
+    # A fresh half of a notebook's pair would count as an edit, and clash with the reader's in the other.
     held = {Path(name).with_suffix(end).as_posix() for name in kept for end in _twins(name)}
-    for name in current.keys() - held:
-        if found.get(name) != current[name]:
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(shipped / name, folder / name)
+    for name in sorted(current.keys() - held):
+        atomic.write(folder / name, (shipped / name).read_bytes(), over=found.get(name))
         written[name] = current[name]
     for name in written.keys() - current.keys() - held:
         _remove_if_unedited(folder, name, written)
-    written = {name: known for name, known in written.items() if name in current or (folder / name).exists()}
-    record = json.dumps({"format": 1, "sha256": written}, indent=1, sort_keys=True)
-    (folder / _RECORD).write_text(record, encoding="utf-8")
+    record.write(
+        folder,
+        {name: known for name, known in written.items() if name in current or (folder / name).exists()},
+    )
     return kept
 
 
@@ -76,10 +74,3 @@ def _remove_if_unedited(folder: Path, name: str, written: dict[str, str]) -> Non
 
 def _twins(name: str) -> tuple[str, ...]:
     return (".md", ".ipynb") if name.endswith((".md", ".ipynb")) else (Path(name).suffix,)
-
-
-def _read_record(folder: Path) -> dict[str, str]:
-    try:
-        return dict(json.loads((folder / _RECORD).read_text(encoding="utf-8"))["sha256"])
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
-        return {}

@@ -1,15 +1,22 @@
 """The build as a reader meets it: their edits, their mistakes, and an upgrade."""
 
 import csv
+import os
+import re
 import shutil
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+import nbformat
+import psutil
 import pytest
 
 from lakevic.cli import main
-from lakevic.site import build, sources
+from lakevic.errors import InputError
+from lakevic.site import build, notebooks, output, published, sources
 
 ROOT = Path(__file__).resolve().parents[2]
 LOAD_AND_JUDGE = """
@@ -48,6 +55,12 @@ def shipped(tmp_path, monkeypatch):
     return shipped
 
 
+def contents(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
+
+
 def verdicts(site):
     return [
         (row["computed"], row["verdict"]) for row in csv.DictReader(read(site / "ledger.csv").splitlines())
@@ -61,7 +74,13 @@ def test_an_edit_shows_everywhere_and_a_fault_leaves_the_last_good_site(shipped,
     assert verdicts(site) == [("100.0000000", "agrees")]
 
     write(parameters, read(parameters).replace("0.4", "0.5"))
+    write(book / "data" / "toy" / "salaries.csv", "a confidence")
+    write(site / "CNAME", "fish.example.org")
     assert main(["build", str(book)]) == 0
+    assert read(site / "CNAME") == "fish.example.org"
+    assert not re.search(
+        b"salaries|a confidence", b"".join([*contents(site).values(), *map(str.encode, contents(site))])
+    )
     assert verdicts(site) == [("125.0000000", "differs")]
     assert all("125.0000000" in read(site / "book" / page) for page in ("index.html", "toy.html"))
     good = {path: path.read_bytes() for path in site.rglob("*") if path.is_file()}
@@ -98,7 +117,10 @@ def test_an_upgrade_replaces_only_what_the_reader_left_alone(shipped, tmp_path):
 
 
 def test_an_upgrade_removes_a_dropped_file_unless_it_was_edited(shipped, tmp_path):
-    book, dropped = tmp_path / "book", ["book/gone.md", "book/mine.md", "book/mine.ipynb", "data/gone.csv"]
+    book, dropped = (
+        tmp_path / "book",
+        ["book/gone.md", "book/mine.md", "book/mine.ipynb", "data/toy/causes.toml"],
+    )
     for name in dropped:
         write(shipped / name, "old release")
     sources.write(book)
@@ -115,20 +137,34 @@ def test_jupyter_book_alone_gives_the_same_site_and_nothing_stale(shipped, tmp_p
     site, parameters = book / "_build" / "html", book / "data" / "toy" / "parameters.toml"
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W"]
 
-    def files():
-        return {path.relative_to(site): path.read_bytes() for path in site.rglob("*") if path.is_file()}
-
     assert main(["build", str(book)]) == 0
-    ours = files()
+    ours = contents(site)
     shutil.rmtree(book / "_build")
     subprocess.run(command, cwd=book, check=True)
-    assert files() == ours
+    assert contents(site) == ours
 
     write(parameters, read(parameters).replace("0.4", "0.5"))
     subprocess.run(command, cwd=book, check=True)
     assert all(
         "125.0000000" in read(site / name) for name in ("ledger.csv", "book/index.html", "book/toy.html")
     )
+
+    # Every file of such a site is known for ours, or else is one that the next site has too.
+    with output.work_folder(site) as work:
+        shutil.copytree(site / "_static", work / "new" / "_static")
+        (work / "new" / "_static" / "book.css").unlink()
+        for name in (
+            "index.html",
+            "ledger.csv",
+            "references.bib",
+            "objects.inv",
+            "searchindex.js",
+            ".buildinfo",
+        ):
+            write(work / "new" / name, "new")
+        expected = contents(work / "new")
+        output.replace(site, work / "new", work, book / "data")
+    assert contents(site) == expected
 
 
 def test_the_pdf_is_printed_from_a_thread_with_an_event_loop(shipped, tmp_path, browser):
@@ -147,3 +183,131 @@ def test_a_file_in_place_of_the_folder_is_one_line(shipped, tmp_path, capsys):
     write(tmp_path / "taken", "a file")
     assert main(["build", str(tmp_path / "taken")]) == 2
     assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+def test_a_deleted_markdown_half_is_written_again_from_the_edited_notebook(shipped, tmp_path):
+    book, page = tmp_path / "book", tmp_path / "book" / "book" / "toy.md"
+    notebooks.store(shipped / "book" / "toy.md", notebooks.read(shipped / "book" / "toy.md"))
+    sources.write(book)
+    notebook = nbformat.read(page.with_suffix(".ipynb"), 4)
+    notebook.cells[0].source += "\n\nMy remark."
+    nbformat.write(notebook, page.with_suffix(".ipynb"))
+    page.unlink()
+    assert sources.write(book) == ["book/toy.ipynb"]
+    assert notebooks.is_notebook(page)
+    assert "My remark." in read(page)
+
+
+def test_a_full_disk_leaves_the_sources_and_their_record_whole(shipped, tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    book = tmp_path / "book"
+    sources.write(book)
+    before = contents(book)
+    write(shipped / "book" / "index.md", "new release")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match=r"index\.md.*No space"):
+        sources.write(book)
+    assert contents(book) == before
+
+
+def test_a_copy_of_the_book_has_a_sixth_paper_with_its_tables_and_no_private_file(shipped, tmp_path):
+    public = ["claims.toml", "linked.txt", "parameters.toml", "stock.csv", "tables.toml"]
+    for name in [*public, "salaries.csv"]:
+        write(shipped / "data" / "sixth" / name, "[stock]")
+    write(shipped / "data" / "diary.txt", "private")
+    write(shipped / "book" / "notes.md", '<a href="../data/sixth/linked.txt">More</a>')
+    sources.write(tmp_path / "book")
+    assert sorted(contents(tmp_path / "book" / "data" / "sixth")) == public
+    assert "diary" not in str(contents(tmp_path / "book"))
+
+
+def test_no_committed_data_file_is_taken_for_private():
+    listed = subprocess.run(["git", "ls-files", "data"], cwd=ROOT, capture_output=True, encoding="utf-8")
+    if not listed.stdout:
+        pytest.skip("this copy is not a git checkout")
+    assert set(listed.stdout.splitlines()) <= set(published.book_files(ROOT))
+
+
+def page_of_ours(name, body=""):
+    return {f"{name}.html": f"<script>DOCUMENTATION_OPTIONS.pagename = '{name}';</script>{body}"}
+
+
+NEW_SITE = {"index.html": "new", "ledger.csv": "new", "book/index.html": "new", "_static/book.css": "new"}
+LAST_SITE = {
+    "index.html": '<meta http-equiv="Refresh" content="0; url=book/index.html" />',
+    "ledger.csv": "paper,id,where,printed",
+    **page_of_ours(
+        "book/index", "../_static/old.css ../_static/toy-3.png ../downloads/toy.xml ../data/old.csv"
+    ),
+    **page_of_ours("book/dropped"),
+    "_static/old.css": "url(fonts/old.woff2)",
+    **dict.fromkeys(
+        ["_static/fonts/old.woff2", "_static/toy-3.png", "downloads/toy.xml", "data/old.csv"], "old"
+    ),
+    "lakevic.pdf": "old",
+}
+READERS_OWN = {
+    **dict.fromkeys(["CNAME", ".git/HEAD", "book/mine.html", "_static/mine.png", "data/mine.csv"], "mine"),
+    "book/copy.html": LAST_SITE["book/dropped.html"],
+}
+
+
+def replace_site(site, last):
+    for name, text in last.items():
+        write(site / name, text)
+    with output.work_folder(site) as work:
+        for name, text in NEW_SITE.items():
+            write(work / "new" / name, text)
+        output.replace(site, work / "new", work, site.parent / "data")
+    return {name: content.decode() for name, content in contents(site).items()}
+
+
+@pytest.mark.parametrize("last", [{}, LAST_SITE], ids=["first", "later"])
+def test_a_new_site_keeps_the_readers_files_and_none_of_the_last_sites(tmp_path, last):
+    (tmp_path / "html" / ".git" / "refs").mkdir(parents=True)
+    assert replace_site(tmp_path / "html", last | READERS_OWN) == NEW_SITE | READERS_OWN
+    assert (tmp_path / "html" / ".git" / "refs").is_dir()
+
+
+@pytest.mark.parametrize("last", [{}, LAST_SITE], ids=["first", "later"])
+def test_a_readers_page_in_the_way_of_ours_is_refused(tmp_path, last):
+    with pytest.raises(InputError, match=r"index\.html is not of this book's making"):
+        replace_site(tmp_path / "html", last | {"index.html": "mine"})
+    assert contents(tmp_path).keys() == {f"html/{name}" for name in [*last, "index.html"]}
+    assert read(tmp_path / "html" / "index.html") == "mine"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX locks")
+def test_what_a_killed_build_left_is_cleared_but_not_a_running_builds_folder(tmp_path):
+    site = tmp_path / "html"
+    with output.work_folder(site) as running:
+        write(tmp_path / ".work-killed" / "previous" / "CNAME", "mine")
+        with output.work_folder(site) as work:
+            assert set(tmp_path.iterdir()) == {site, running, work}
+    assert contents(tmp_path) == {"html/CNAME": b"mine"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
+def test_a_stopped_build_leaves_no_process_and_no_traceback(shipped, name, status):
+    page, started = shipped / "book" / "toy.md", shipped / "book" / "started"
+    write(page, read(page).replace(LOAD_AND_JUDGE, "\nimport time; open('started', 'w'); time.sleep(200)\n"))
+    program = """import pathlib, signal, sys, lakevic.cli, lakevic.site.sources
+signal.signal(signal.SIGINT, signal.default_int_handler)
+lakevic.site.sources.shipped_sources = pathlib.Path.cwd
+sys.exit(lakevic.cli.main(["build", "."]))"""
+    with subprocess.Popen([sys.executable, "-c", program], cwd=shipped, stderr=subprocess.PIPE) as process:
+        while not started.exists() and process.poll() is None:
+            time.sleep(0.05)
+        children = psutil.Process(process.pid).children(recursive=True)
+        assert len(children) == 2
+        process.send_signal(getattr(signal, name))
+        assert (process.stderr.read(), process.wait()) == (b"", status)
+    if name == "SIGKILL":
+        psutil.wait_procs(children[1:], timeout=60)
+        assert not children[1].is_running()
+    else:
+        assert not any(child.is_running() for child in children)
+        assert not list((shipped / "_build").iterdir())

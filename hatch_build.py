@@ -1,0 +1,18 @@
+"""Put the book's sources into a wheel or an sdist, without the private files in `data/`."""
+
+import sys
+from pathlib import Path
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+
+class Sources(BuildHookInterface):
+    def initialize(self, version, build_data):
+        if version == "editable":
+            return
+        sys.path.insert(0, self.root)
+        from lakevic.site.published import book_files
+
+        folder = "lakevic/_sources/" if self.target_name == "wheel" else ""
+        for name in book_files(Path(self.root)):
+            build_data["force_include"][str(Path(self.root, name))] = folder + name

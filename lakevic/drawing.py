@@ -1,0 +1,57 @@
+"""Matplotlib as it is on every machine, whatever a reader's settings."""
+
+import contextlib
+import functools
+import importlib
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+__all__: list[str] = []
+
+
+@functools.cache
+def load_matplotlib(*, keep_backend: bool) -> None:
+    """Import Matplotlib with no `matplotlibrc`, and without its remarks on fonts, styles and folders."""
+    variables = {"MATPLOTLIBRC": os.devnull} | ({} if keep_backend else {"MPLBACKEND": ""})
+    # A matplotlibrc in the working directory would come before any other.
+    elsewhere = (
+        contextlib.nullcontext() if "matplotlib" in sys.modules else contextlib.chdir(Path(__file__).parent)
+    )
+    with _quiet(), _environment(variables), elsewhere:
+        import matplotlib
+
+        for name in ("font_manager", "style"):
+            importlib.import_module(f"matplotlib.{name}")
+
+        # Where it was imported before, undo what a file set, but not what the program has set since.
+        for key, value in dict.items(matplotlib.rcParamsOrig):
+            if not key.startswith("backend") and matplotlib.rcParams[key] == value:
+                matplotlib.rcParams[key] = matplotlib.rcParamsDefault[key]
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    logger = logging.getLogger("matplotlib")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+@contextlib.contextmanager
+def _environment(variables: dict[str, str]) -> Iterator[None]:
+    before = {name: os.environ[name] for name in variables if name in os.environ}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name in variables:
+            del os.environ[name]
+        os.environ.update(before)
