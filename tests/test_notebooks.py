@@ -274,10 +274,15 @@ def test_a_malformed_notebook_is_one_line(pair, content):
     assert "toy.ipynb is not" in refusal()
 
 
-def test_a_name_picks_a_notebook_among_the_checks_and_an_unknown_one_is_one_line(pair):
+@pytest.mark.parametrize(
+    "name", ["checks/toy", "checks/toy.md", "book/checks/toy", "./book/checks/toy.ipynb"]
+)
+def test_a_name_or_a_path_picks_one_notebook_and_an_unknown_one_is_one_line(pair, name):
     page = notebook_with(pair[0].parent / "checks", "d = 1")
     assert refusal("toy", "tyo").endswith("'tyo' in ./book; the names are checks/toy, toy")
-    notebooks.sync(["checks/toy"])
+    edit(pair[0], "a = 1", "a = 2")
+    notebooks.sync([name])
+    assert code_of(pair[1])[0] == "a = 1"
     assert code_of(page.with_suffix(".ipynb")) == ["d = 1"]
 
 
