@@ -73,7 +73,7 @@ def dagaa_condition(corrected: sympy.Expr, printed: sympy.Expr) -> Plot:
     return Plot(
         "Dagaa's condition (45)",
         "Tax on dagaa τ₃",
-        "Discount rate that makes it optimal",
+        "δ that makes it the optimal steady tax",
         curves,
         (0, 2 * delta),
     )
@@ -142,7 +142,8 @@ def explorer(paper: Paper) -> Explorer:
         fishery. The read-out gives each stock's *rate of return*: the discount rate at which the
         equilibrium meets that stock's optimality condition. An optimum with all three stocks fished needs
         all three rates to equal $\\delta$. At the printed Table 3, dagaa's does so only by the printed (45).
-        The third plot shows both forms of that condition, wherever all three are fished. The starting
+        The third plot shows both forms of that condition, wherever all three are fished. The corrected
+        Table 3 has the optimal *steady* taxes, which need not be the best on the way there. The starting
         values are ours, and the paper states no units of biomass, effort or money.
         """,
         [scene],

@@ -71,9 +71,9 @@ class Lake:
         return np.r_[stock, self.growth(stock) / self.q, self.margin(stock)]
 
 
-def integrate(rate, start, times):
+def integrate(rate, start, times, rtol=1e-11):
     span = (times[0], times[-1])
-    return solve_ivp(lambda _, state: rate(state), span, start, "DOP853", times, rtol=1e-11, atol=1e-12).y
+    return solve_ivp(lambda _, state: rate(state), span, start, "DOP853", times, rtol=rtol, atol=1e-12).y
 
 
 def derivative(function, point):
@@ -136,7 +136,12 @@ def test_the_model_conserves_v_without_crowding():
 def test_what_differs_and_whose_slip_it_is(run):
     differing = {id: (r.origin, r.inherits) for id, r in run.results.items() if r.verdict == "differs"}
     own = [*(f"p{n}" for n in range(1, 18)), "text-criterion", "text-global-argument", "eq-37b"]
-    inherited = ["eq-45", "eq-48c", *(f"table-3-{name}" for name in [*STATES, "tau1", "tau2", "tau3"])]
+    inherited = [
+        "eq-45",
+        "eq-48c",
+        "text-optimal",
+        *(f"table-3-{name}" for name in [*STATES, "tau1", "tau2", "tau3"]),
+    ]
     assert differing == (
         dict.fromkeys(own, ("paper", ""))
         | dict.fromkeys(["n63", "text-determinant", "eq-11", "eq-19"], ("uncertain", ""))
@@ -222,6 +227,9 @@ def test_the_counterexamples_to_11_and_to_the_argument_from_16(run):
     terms = (1 - 1 / 1.5) * Lake().rate(1.5 * P18)
     away = P18 * [1, 1, 1, 2, 0.5, 3]
     assert (1 - P18 / away) * Lake().rate(away) == pytest.approx(np.zeros(6), abs=1e-9)
+    nudged = P18 + np.array([1, 0, 0, 1, 0, 0])
+    assert run.names.nudged_slope == pytest.approx((1 - P18 / nudged) @ Lake().rate(nudged))
+    assert run.names.nudged_slope > 0
     assert float(LEDGER.sides("eq-11")[2].subs(run.names.sample)) != pytest.approx(terms[2])
 
 
@@ -277,6 +285,81 @@ def test_less_effort_on_dagaa_improves_the_printed_table_3():
     assert gains_from_effort(TABLE_3[:3], TABLE_3[3:6], VALUES["delta"])[2] < -1e-3
 
 
+def test_the_rates_of_return_at_table_3(run):
+    lake, stock = Lake(), TABLE_3[:3]
+    assert_allclose(
+        run.names.returns, derivative(lambda s: lake.potential(s, 0), stock) / lake.margin(stock), rtol=1e-6
+    )
+
+
+def test_the_steady_taxes_are_not_the_best_from_table_2(run):
+    def present_value(lake):
+        def rate(state):
+            rent = (lake.p * lake.q * state[:3] - lake.c) @ state[3:6]
+            return np.r_[lake.rate(state[:6]), -VALUES["delta"] * state[6], state[6] * rent]
+
+        return integrate(rate, np.r_[P18, 1, 0], [0, 6])[-1, -1]
+
+    taxes = Lake().interior_optimum(VALUES["delta"])[6:]
+    held, halved = (present_value(taxed(taxes * [share, 1, 1])) for share in (1, 0.5))
+    assert_allclose([run.names.held_value, run.names.halved_value], [held, halved], rtol=1e-6)
+    assert halved > held
+
+
+def test_which_claims_need_a_condition(run):
+    conditional = {id for id, result in run.results.items() if result.proviso}
+    assert conditional == {
+        "text-overfishing",
+        "text-low-tax-revenue",
+        "text-low-tax-extinction",
+        "text-high-tax",
+    }
+
+
+def test_more_effort_loses_rent_but_adds_to_two_catches(run):
+    lake = Lake(phi1=0, phi2=0, phi3=0)
+
+    def catch_and_rent(effort):
+        catch = lake.q * effort * lake.run(np.r_[TABLE_3[:3], effort], [0, 200])[:3, -1]
+        return np.array([catch, lake.p * catch - lake.c * effort])
+
+    more = np.array([catch_and_rent(TABLE_3[3:6] * (1 + unit / 10)) for unit in np.eye(3)])
+    catch, rent = np.diagonal(more / catch_and_rent(TABLE_3[3:6]) - 1, axis1=0, axis2=2)
+    assert_allclose([run.names.catch_change, run.names.rent_change], [catch, rent], rtol=1e-6)
+    assert np.sign([*catch, *rent]).tolist() == [1, 1, -1, -1, -1, -1]
+
+
+@pytest.mark.parametrize("i", range(3))
+def test_lifting_a_tax_pays_only_for_a_while(run, i):
+    lake = Lake(**{f"tau{i + 1}": 0})
+
+    def rate(state):
+        return np.r_[lake.rate(state[:6]), (lake.p * lake.q * state[:3] - lake.c)[i] * state[3 + i]]
+
+    end = integrate(rate, np.r_[P18, 0], [0, 100], 1e-7)[:, -1]
+    assert rate(np.r_[P18, 0])[-1] == pytest.approx(run.names.first_gain[i])
+    assert end[-1] == pytest.approx(run.names.whole_gain[i], rel=1e-3)
+    assert abs(rate(end)[-1]) < 1e-3 * run.names.first_gain[i]
+
+
+def settle(lake):
+    return integrate(lake.rate, P18, [0, 150], 1e-7)[:, -1]
+
+
+def test_high_taxes_on_all_three_leave_fewer_perch(run):
+    perch = [settle(taxed(taxes))[0] for taxes in (1.5 * Lake().tau, 2 * Lake().tau, 0.8 * Lake().p)]
+    assert_allclose(run.names.all_raised[:, 0], perch, rtol=1e-3)
+    assert max(perch) < P18[0]
+
+
+@pytest.mark.parametrize("i", range(3))
+def test_a_high_tax_on_one_species_closes_its_fishery(run, i):
+    end = settle(Lake(**{f"tau{i + 1}": 1.05 * run.names.closing_taxes[i]}))
+    assert end[i] == pytest.approx(run.names.spared[i], rel=1e-3)
+    assert Lake().margin(end[:3] + 1e-9)[i] == pytest.approx(run.names.closing_taxes[i], rel=1e-2)
+    assert end[3 + i] < 1e-3
+
+
 def test_the_rate_below_which_perch_closes(run):
     threshold = brentq(lambda delta: Lake().interior_optimum(delta)[3], 0.05, 1)
     assert run.names.threshold == pytest.approx(threshold, rel=1e-8)
@@ -298,9 +381,9 @@ def test_no_lower_tax_loses_a_species_with_table_2():
 
 def test_a_lower_tax_on_dagaa_loses_the_perch_with_other_values(run):
     other = {"r2": 2.5, "c2": 1040, "c3": 390}
-    taxed = Lake(**other, tau3=500).run(run.names.taxed * 1.1, [0, 1000])[:, -1]
-    assert taxed[0] == pytest.approx(run.names.taxed[0], rel=1e-3)
-    assert Lake(**other, tau3=0).run(taxed, [0, 1000])[0, -1] < taxed[0] / 1000
+    taxed = integrate(Lake(**other, tau3=500).rate, run.names.taxed.to_numpy() * 1.1, [0, 1000], 1e-6)[:, -1]
+    assert taxed[0] == pytest.approx(run.names.taxed["x"], rel=1e-3)
+    assert integrate(Lake(**other, tau3=0).rate, taxed, [0, 1000], 1e-6)[0, -1] < taxed[0] / 1000
     assert run.results["text-low-tax-extinction"].verdict == "agrees"
 
 
