@@ -18,7 +18,8 @@ MEASURE = """() => {
   const lines = code.filter((line) => line.trim());
   const texts = shown(":is(p, li:not(:has(p)))");
   const prose = texts.filter((node) => !node.closest(".cell, .explorer, #downloads"));
-  const words = prose.flatMap((node) => node.textContent.split(/\\s+/)).filter((word) => /\\p{L}/u.test(word));
+  const words = prose.flatMap((node) => node.innerText.split(/\\s+/))
+    .filter((word) => /\\p{L}/u.test(word));
   return {
     "height": document.documentElement.scrollHeight,
     "first figure": Math.round(shown("img")[0].getBoundingClientRect().top + scrollY),

@@ -32,6 +32,7 @@ _FINDER = """## Find a table, figure or equation
 An equation's number leads to its check, which shows it as the paper prints it.
 
 """
+_KEY = '<p class="aside">✗ marks a number that differs. Each printed number links to its check.</p>'
 _KINDS = {"table": "Tables", "appendix": "Tables", "fig": "Figures", "eq": "Equations"}
 
 
@@ -82,7 +83,8 @@ def mark_differences(notebook: NotebookNode, results: Sequence[Result]) -> None:
         return link[0] + mark * (link[1] in differing)
 
     for data in notebooks.html_outputs(notebook):
-        data["text/html"] = re.sub(r'<a data-claim="([^"]+)".*?</a>', marked, data["text/html"])
+        table = re.sub(r'<a data-claim="([^"]+)".*?</a>', marked, data["text/html"])
+        data["text/html"] = table + _KEY * (table != data["text/html"])
 
 
 def finder(chapter: NotebookNode, results: Sequence[Result]) -> str:

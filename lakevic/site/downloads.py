@@ -36,7 +36,7 @@ def section(site: Path, name: str) -> str:
         "The notebook, which runs wherever <code>lakevic</code> is installed": notebook,
         "Its checks, as a notebook": checks,
         "The data": f"data/{'samples' if key == 'assess' else key}/*",
-        "The model as SBML": f"downloads/{key}-*.xml",
+        "The model in SBML, a format that many simulators read": f"downloads/{key}-*.xml",
     }
     up = "../" * name.count("/")
     links = {

@@ -51,6 +51,7 @@ def _configure(app: Sphinx, config: Config) -> None:
     config.exclude_patterns = [*excluded, *twins]
     config.nb_execution_mode = "off"
     config.nb_custom_formats = {**config.nb_custom_formats, ".md": [f"{__name__}.read_page", {}]}
+    config.nb_code_prompt_show, config.nb_code_prompt_hide = "Show the code", "Hide the code"
     config.nitpicky = True
     # The first release's settings name folders of a copy that it built from.
     config.html_extra_path = [path for path in config.html_extra_path if (root / path).exists()]

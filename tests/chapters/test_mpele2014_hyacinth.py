@@ -1,4 +1,4 @@
-"""The hyacinth notebooks against routes that share no code with them: closed forms, SciPy and plain floats."""
+"""The hyacinth chapter and its checks, against routes that do not use the package."""
 
 from types import SimpleNamespace
 
@@ -324,7 +324,7 @@ def test_figure_a(lesson):
     for zone, lines in enumerate([(x, x_dots), (y, y_dots)]):
         for positions, stocks in (line.get_data() for line in lines):
             assert list(stocks) == approx([rest(infested(k))[zone] for k in positions], abs=1e-8)
-    assert growth(infested(mark.get_xdata()[0])) == approx(0, abs=1e-12)
+    assert growth(infested(lesson.names.lost_at)) == approx(0, abs=1e-12)
 
 
 def test_no_other_constant_effort_beats_an_optimum_from_its_own_state(run):
@@ -357,14 +357,14 @@ def test_without_discounting_the_higher_peak_changes_sides(run):
 
 
 def test_figure_b(lesson, run):
-    curves = lesson.figures["Figure B"].axes[0].lines
+    curves = lesson.figures["Figure B"].axes[0].lines[::2]
     peaks = []
     for case, curve in zip(CASES, curves, strict=True):
         efforts, rents = map(np.array, curve.get_data())
         lakes = [lake(case, **run.names.prices, E=effort) for effort in efforts]
         assert rents == approx([rent(v, *rest(v)) for v in lakes])
         peaks += list(efforts[1:-1][(rents[1:-1] > rents[:-2]) & (rents[1:-1] > rents[2:])])
-    assert list(run.names.by_rate.loc[0.0]["$E$"]) == approx(peaks, abs=efforts[1])
+    assert list(run.names.by_rate.loc[0.0]["$E$"]) == approx(peaks, abs=float(efforts[1]))
 
 
 def test_the_rent_lost(run):
@@ -386,7 +386,7 @@ def test_the_rent_lost(run):
 
 def test_the_best_paths_and_what_the_chapter_says_of_them(lesson):
     (top_1, top_3, *efforts), names = lesson.figures["Figure C"].axes, lesson.names
-    for case, (papers_effort, steady, best) in names.worths.iterrows():
+    for case, (papers_effort, steady, best) in ((case, row.values()) for case, row in names.worth.items()):
         v = lake(case, **names.prices)
         assert papers_effort == approx(worth(v, rest(v)), rel=1e-4)
         assert steady == approx(worth(changed(v, E=names.best[case].E), rest(v)), rel=1e-4)
