@@ -1,4 +1,4 @@
-"""Put the book's sources into a wheel or an sdist, without the private files in `data/`."""
+"""Put the book's sources into a wheel or an sdist, without the files that it does not read."""
 
 import sys
 from pathlib import Path

@@ -107,19 +107,13 @@ def figure(canvas: "Figure", label: str, *, caption: str, alt: str) -> None:
     """Show a figure under a label such as "Figure A", with its caption and a description of what it shows."""
     from IPython.display import display
 
-    from lakevic import strokes
-
-    # By this a sync knows a figure that has not changed, whatever its pixels.
-    drawing = {"drawing": strokes.checksum(canvas)}
     bundle = {
         "image/png": base64.b64encode(_png(canvas)).decode("ascii"),
         "text/plain": label,
         PLOTTED_MIME: {"lines": _plotted(canvas)},
     }
     width, height = (round(inches * _SHOWN_PIXELS_AN_INCH) for inches in canvas.get_size_inches())
-    display(
-        bundle, raw=True, metadata={"image/png": {"alt": alt, "width": width, "height": height}} | drawing
-    )
+    display(bundle, raw=True, metadata={"image/png": {"alt": alt, "width": width, "height": height}})
     emit(f'<p class="figure-caption"><strong>{text_html(label)}.</strong> {text_html(caption)}</p>', caption)
 
 

@@ -1,7 +1,7 @@
 """The book's pairs of notebooks, and a sync that never loses a reader's work."""
 
-import hashlib
-import json
+import base64
+import io
 import os
 import subprocess
 import sys
@@ -11,10 +11,10 @@ import jupytext
 import nbformat
 import pytest
 from nbformat import v4
+from PIL import Image
 
-from lakevic import display, strokes
 from lakevic.errors import BuildError, InputError
-from lakevic.site import kernels, notebooks
+from lakevic.site import halves, kernels, notebooks
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
 PAGES = notebooks.find(BOOK)
@@ -105,6 +105,17 @@ def test_the_halves_of_a_pair_hold_the_same_cells(page):
     assert notebooks.cells(jupytext.read(page)) == notebooks.cells(stored), "run `make sync`"
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(BOOK).as_posix())
+def test_a_stored_notebook_holds_its_figures_and_its_checksums(page):
+    stored = nbformat.read(page.with_suffix(".ipynb"), 4)
+    figures = [output for output in notebooks.outputs(stored) if "image/png" in output.get("metadata", {})]
+    assert all("image/png" in output.data for output in figures), "run `make sync`"
+    assert figures or "display.figure(" not in notebooks.code(stored)
+    assert stored.metadata.get("lakevic", {}).get("cells", "").split() == halves.checksums(stored), (
+        "run `make sync`"
+    )
+
+
 @pytest.mark.parametrize(
     ("code", "error", "message"),
     [
@@ -161,12 +172,7 @@ def test_with_no_checksums_and_no_history_a_difference_is_refused(old_pair):
     assert "delete the other" in refusal()
 
 
-def by_record(pair):
-    sums = {f"book/{half.name}": hashlib.sha256(half.read_bytes()).hexdigest() for half in pair}
-    Path(".lakevic-sources.json").write_text(json.dumps({"format": 1, "sha256": sums}), encoding="utf-8")
-
-
-def by_git(_):
+def commit_all():
     for command in (
         "init",
         "add .",
@@ -175,10 +181,9 @@ def by_git(_):
         subprocess.run(["git", *command.split()], check=True, capture_output=True)
 
 
-@pytest.mark.parametrize("remember", [by_record, by_git])
 @pytest.mark.parametrize("edited", [0, 1], ids=["md", "ipynb"])
-def test_with_no_checksums_the_record_or_git_tells_the_edited_half(old_pair, remember, edited):
-    remember(old_pair)
+def test_with_no_checksums_git_tells_the_edited_half(old_pair, edited):
+    commit_all()
     edit(old_pair[edited], "a = 1", "a = 2")
     assert notebooks.code(notebooks.read(old_pair[0])).startswith("a = 2")
     edit(old_pair[1 - edited], "c = 1", "c = 2")
@@ -310,49 +315,25 @@ def image_of(notebook):
     return notebook.cells[-1].outputs[0].data["image/png"]
 
 
+def with_a_pixel_darker(image, levels):
+    pixels, file = Image.open(io.BytesIO(base64.b64decode(image))).convert("RGB"), io.BytesIO()
+    pixels.putpixel((0, 0), (255 - levels,) * 3)
+    pixels.save(file, "png")
+    return base64.b64encode(file.getvalue()).decode()
+
+
 def test_a_sync_with_no_change_rewrites_nothing_but_stores_a_changed_figure(drawn):
     page, executed = drawn
-    twin = page.with_suffix(".ipynb")
+    twin, image = page.with_suffix(".ipynb"), image_of(executed)
     notebooks.store(page, executed)
-    edit(twin, image_of(executed), "YW5vdGhlciBtYWNoaW5l")
+    edit(twin, image, of_another_machine := with_a_pixel_darker(image, 10))
     before = state(page.parent)
     notebooks.store(page, executed)
     assert state(page.parent) == before
 
-    edit(twin, executed.cells[-1].outputs[0].metadata.drawing, "another drawing")
+    edit(twin, of_another_machine, with_a_pixel_darker(image, 40))
     notebooks.store(page, executed)
-    assert image_of(nbformat.read(twin, 4)) == image_of(executed)
-
-
-def test_a_drawings_checksum_sees_any_change_but_one_of_fonts_or_last_digits():
-    def checksum(change=lambda axes: None, height=3.0):
-        canvas, axes = display.subplots()
-        axes.plot([1, height, 2], label="Perch")
-        axes.set(xlabel="Year", ylim=(0, 4))
-        change(axes)
-        return strokes.checksum(canvas)
-
-    assert (
-        checksum(height=3 + 1e-12)
-        == checksum(lambda axes: axes.xaxis.label.set_family("serif"))
-        == checksum()
-    )
-    changes = [
-        lambda axes: None,
-        lambda axes: axes.set_xlabel("Yean"),
-        lambda axes: axes.lines[0].set_color("red"),
-        lambda axes: axes.lines[0].set_linestyle("--"),
-        lambda axes: axes.lines[0].set_ydata([1, 3.01, 2]),
-        lambda axes: axes.legend(loc="upper left"),
-        lambda axes: axes.legend(loc="lower left"),
-        lambda axes: axes.figure.set_figheight(5),
-        *(lambda axes, y=y: axes.bar([1], [y]) for y in (1, 2)),
-        *(lambda axes, y=y: axes.scatter([1], [y]) for y in (1, 2)),
-        *(lambda axes, y=y: axes.fill_between([0, 1], [y, y]) for y in (1, 2)),
-        *(lambda axes, y=y: axes.pcolormesh([[0, y, 3]]) for y in (1, 2)),
-        *(lambda axes, y=y: axes.imshow([[0, y, 3]]) for y in (1, 2)),
-    ]
-    assert len({checksum(change) for change in changes}) == len(changes)
+    assert image_of(nbformat.read(twin, 4)) == image
 
 
 @pytest.fixture

@@ -2,13 +2,12 @@
 
 import contextlib
 import difflib
-import hashlib
 import subprocess
 from collections.abc import Mapping
 from pathlib import Path
 
 from lakevic.errors import InputError
-from lakevic.site import halves, record
+from lakevic.site import halves
 
 Cells = list[str]
 """The checksum of each cell."""
@@ -23,7 +22,7 @@ def edited_half(cells: Mapping[Path, Cells], synced: Cells | None) -> Path | Non
 
     An editor may save both halves at once, so both can differ from what was last `synced`.
     """
-    common = synced if synced is not None else _as_written(cells) or _as_committed(*cells)
+    common = synced if synced is not None else _as_released(cells) or _as_committed(*cells)
     if common is None:
         return None
     changes = {half: _changes(common, found) for half, found in cells.items()}
@@ -37,14 +36,8 @@ def _changes(old: Cells, new: Cells) -> set[tuple[int, int, tuple[str, ...]]]:
     }
 
 
-def _as_written(cells: Mapping[Path, Cells]) -> Cells | None:
-    """The cells of a half that is still as a build wrote it into a reader's folder."""
-    for half, found in cells.items():
-        path = half.absolute()
-        root = path.parents[2 if path.parent.name == "checks" else 1]
-        written = record.read(root).get(path.relative_to(root).as_posix())
-        if written == hashlib.sha256(half.read_bytes()).hexdigest():
-            return found
+def _as_released(cells: Mapping[Path, Cells]) -> Cells | None:
+    """The cells of a half that is still as the first release had it."""
     return next((found for found in cells.values() if halves.checksum(found) in _FIRST_RELEASE), None)
 
 

@@ -17,8 +17,6 @@ from lakevic.ledger.result import Result
 from lakevic.site import chapters, downloads, edits, figures, links, notebooks, pages, published
 from lakevic.site.explorer import explorer_page
 
-_GENERATED = ("data", "downloads", figures.FOLDER)
-
 
 def assemble(root: Path, names: list[str], site: Path, *, pdf: bool) -> dict[str, str]:
     """The text of each of the pages `names`, for Sphinx. `root` must be the working directory."""
@@ -71,8 +69,6 @@ def _gather(executed: Mapping[str, NotebookNode], keys: list[str]) -> Iterator[R
 
 
 def _write_files(root: Path, site: Path, results: list[Result], sources: Mapping[str, Path]) -> None:
-    for folder in _GENERATED:
-        shutil.rmtree(site / folder, ignore_errors=True)
     for name in published.data_files(root, sources.values()):
         (site / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(root / name, site / name)

@@ -1,8 +1,10 @@
 """The Sphinx extension that `_config.yml` names. It hands Sphinx executed notebooks and filled pages."""
 
+import atexit
 import contextlib
 import os
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 from lakevic.errors import BuildError, InputError
-from lakevic.site import appearance, assembly, contents
+from lakevic.site import appearance, assembly, contents, output, pairs
 from lakevic.site.builder import PDF_VARIABLE
 
 
@@ -23,6 +25,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     def replace_source(_app: Sphinx, name: str, source: list[str]) -> None:
         source[0] = pages.get(name, source[0])
 
+    app.connect("builder-inited", _build_aside, priority=0)
     # The contents are read at priority 900.
     app.connect("config-inited", _configure, priority=950)
     app.connect("builder-inited", lambda app: pages.update(_assemble(app)))
@@ -44,6 +47,10 @@ def _configure(app: Sphinx, config: Config) -> None:
     """Settings that the extension depends on, and so does not leave to a file that readers edit."""
     root = Path(app.srcdir)
     added = contents.complete(config.external_site_map, root)
+    listed = {root / f"{name}.md" for name in contents.names(config.external_site_map)}
+    with _plain_errors():
+        for page in listed.intersection(pairs.missing_pages(root / "book")):
+            pairs.Pair(page).store_markdown()
     excluded = [pattern for pattern in config.exclude_patterns if pattern.removesuffix(".md") not in added]
     twins = [
         f"{name}.ipynb" for name in contents.names(config.external_site_map) if (root / f"{name}.md").exists()
@@ -59,13 +66,41 @@ def _configure(app: Sphinx, config: Config) -> None:
         config.html_favicon = f"book/{config.html_favicon}"
 
 
+def _build_aside(app: Sphinx) -> None:
+    """Write the site in a work folder, so that a plain `jupyter-book build` too keeps the last one whole."""
+    if app.builder.name != "html":
+        return
+    usual, site, stack = app.outdir, Path(app.outdir).resolve(), contextlib.ExitStack()
+    atexit.register(stack.close)
+    work = stack.enter_context(output.work_folder(site))
+    app.outdir = app.builder.outdir = usual.__class__(work, "_build", "html")
+    app.outdir.mkdir(parents=True)
+
+    def finish(_app: Sphinx, error: Exception | None) -> None:
+        # Sphinx sets its status for the warnings of `--keep-going` only after this event.
+        with stack, _plain_errors():
+            if not error and not (app.keep_going and app._warncount):
+                output.replace(site, Path(app.outdir), work, Path(app.srcdir, "data"))
+        app.outdir = app.builder.outdir = usual
+
+    app.connect("build-finished", finish, priority=1000)
+
+
 def _assemble(app: Sphinx) -> dict[str, str]:
-    """Every page's text. A fault ends the build with its own message, where Sphinx would add a traceback."""
+    """Every page's text."""
     root = Path(app.srcdir)
+    with _plain_errors(), contextlib.chdir(root):
+        names = contents.names(app.config.external_site_map)
+        return assembly.assemble(root, names, Path(app.outdir), pdf=PDF_VARIABLE in os.environ)
+
+
+@contextlib.contextmanager
+def _plain_errors() -> Iterator[None]:
+    """End the build with a fault's own message, where Sphinx would add a traceback."""
     try:
-        with contextlib.chdir(root):
-            names = contents.names(app.config.external_site_map)
-            return assembly.assemble(root, names, Path(app.outdir), pdf=PDF_VARIABLE in os.environ)
-    except (InputError, BuildError) as error:
+        yield
+    except (InputError, BuildError, OSError) as error:
         print(error, file=sys.stderr)
-        raise SystemExit(2 if isinstance(error, InputError) else 1) from None
+        raise SystemExit(1 if isinstance(error, BuildError) else 2) from None
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None

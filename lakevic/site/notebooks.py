@@ -73,7 +73,7 @@ def store(page: Path, notebook: NotebookNode) -> None:
 
 
 def sync(names: list[str]) -> None:
-    """Rerun and store the notebooks of ./book that are given by name or by the path of a half, or else all."""
+    """Rerun and store the notebooks of ./book that are given by name or by path, or else all."""
     faults = []
     try:
         with interrupts.as_exceptions():
@@ -97,18 +97,13 @@ def _named(book: Path, names: list[str]) -> list[Path]:
     }
     if not pages:
         raise InputError("there is no notebook in ./book: run this in the book's folder")
-    known = {
-        path.resolve(): page
-        for page in pages.values()
-        for path in (page, page.with_suffix(".ipynb"), page.with_suffix(""))
-    }
     chosen = []
     for name in names:
-        if not (
-            page := pages.get(name) or known.get(Path(name).resolve()) or known.get((book / name).resolve())
-        ):
+        path = Path(re.sub(r"\.(md|ipynb)$", "", name) + ".md")
+        meant = (path.resolve(), (book / path).resolve())
+        if not (found := [page for page in pages.values() if page.resolve() in meant]):
             raise InputError(f"there is no notebook {name!r} in ./book; the names are {', '.join(pages)}")
-        chosen.append(page)
+        chosen += found
     return chosen or list(pages.values())
 
 

@@ -1,20 +1,21 @@
 """The folder that a build works in, and how its site takes the place of the last one."""
 
 import contextlib
-import filecmp
-import functools
 import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from lakevic.errors import InputError
+from lakevic.site import record
 
+_RECORD = ".lakevic-site.json"
 _WORK = ".work-"
 _PREVIOUS = "previous"
-_OUR_FOLDERS = ("_static", "_images", "_downloads", "_sphinx_design_static", "data", "downloads")
+# "stage" is the first release's.
+_IN_A_WORK_FOLDER = {"_build", "stage", _PREVIOUS}
 
 
 @contextlib.contextmanager
@@ -25,7 +26,7 @@ def work_folder(site: Path) -> Iterator[Path]:
         with _locked(site.parent, wait=True):
             for left in site.parent.glob(f"{_WORK}*/"):
                 with _locked(left, wait=False) as abandoned:
-                    if abandoned:
+                    if abandoned and {path.name for path in left.iterdir()} <= _IN_A_WORK_FOLDER:
                         _clear(left, site)
             work = Path(tempfile.mkdtemp(prefix=_WORK, dir=site.parent))
             stack.enter_context(_locked(work, wait=False))
@@ -35,9 +36,12 @@ def work_folder(site: Path) -> Iterator[Path]:
 
 def replace(site: Path, new: Path, work: Path, data: Path) -> None:
     """Put the `new` site in the place of the last one, with whatever the reader had put in that."""
+    built = {name: record.checksum(new / name) for name in _names(new) if (new / name).is_file()}
+    record.write(new / _RECORD, built)
     with _locked(site.parent, wait=True):
         if site.exists():
-            for name in _LastSite(site, data).readers_own(new):
+            last = record.read(site / _RECORD) or _unrecorded(site, built, data)
+            for name in list(_readers_own(site, last, new, built)):
                 _carry_over(site / name, new / name)
             site.rename(work / _PREVIOUS)
         new.rename(site)
@@ -66,67 +70,48 @@ def _locked(folder: Path, *, wait: bool) -> Iterator[bool]:
         yield held
 
 
-class _LastSite:
-    """Tells our files from the reader's by what they hold, as Jupyter Book alone keeps no list of them."""
+def _names(site: Path) -> list[str]:
+    return sorted({path.relative_to(site).as_posix() for path in site.rglob("*")} - {_RECORD})
 
-    def __init__(self, folder: Path, data: Path) -> None:
-        self._folder, self._data = folder, data
-        ledger = folder / "ledger.csv"
-        self._is_ours = ledger.is_file() and ledger.read_bytes().startswith(b"paper,id,where,")
 
-    def readers_own(self, new: Path) -> Iterator[Path]:
-        """The files, links and empty folders that no build wrote. One in the way of `new` is an error."""
-        for path in sorted(self._folder.rglob("*")):
-            name = path.relative_to(self._folder)
-            if path.is_dir() and not path.is_symlink():
-                if not (new / name).exists() and not any(path.iterdir()):
-                    yield name
-            elif not (new / name).exists():
-                if not self._was_built(name):
-                    yield name
-            elif not self._gives_way(name) and not filecmp.cmp(path, new / name, shallow=False):
-                raise InputError(
-                    f"{path} is not of this book's making, and the site would replace it: move it"
-                )
+def _readers_own(site: Path, last: Mapping[str, str], new: Path, built: Mapping[str, str]) -> Iterator[str]:
+    """The files, links and empty folders that no build wrote. One in the way of `new` is an error."""
+    for name in _names(site):
+        path, in_the_way = site / name, (new / name).exists()
+        if path.is_dir() and not path.is_symlink():
+            if not in_the_way and not any(path.iterdir()):
+                yield name
+        elif not path.is_file() or record.checksum(path) not in (last.get(name), built.get(name)):
+            if in_the_way:
+                raise InputError(f"{path} is not as a build wrote it, and the site would replace it: move it")
+            yield name
 
-    def _gives_way(self, name: Path) -> bool:
-        path = self._folder / name
-        if not self._is_ours or not path.is_file():
-            return False
-        if name.suffix != ".html" or name.parts[0] in _OUR_FOLDERS:
-            return True
-        return self._is_page(name) or path.read_bytes().startswith(b'<meta http-equiv="Refresh"')
 
-    def _was_built(self, name: Path) -> bool:
-        if not self._is_ours:
-            return False
-        if name.parts[0] not in _OUR_FOLDERS:
-            return self._is_page(name) or name == Path("lakevic.pdf")
-        copied = name.parts[0] == "data" and self._data.joinpath(*name.parts[1:]).exists()
-        return (
-            copied
-            or os.fsencode(name.as_posix()) in self._pages
-            or os.fsencode(f"/{name.name}") in self._styles
-        )
+def _unrecorded(site: Path, built: Mapping[str, str], data: Path) -> dict[str, str]:
+    """The record that a site of the first release lacks, from what its files hold and its pages link to."""
+    ledger = site / "ledger.csv"
+    if not ledger.is_file() or not ledger.read_bytes().startswith(b"paper,id,where,"):
+        return {}
+    files = [name for name in _names(site) if (site / name).is_file()]
+    pages = {name: (site / name).read_bytes() for name in files if name.endswith(".html")}
+    ours = {name: text for name, text in pages.items() if _is_built_page(name, text)}
+    links = b"".join(ours.values())
 
-    def _is_page(self, name: Path) -> bool:
-        """Whether the theme wrote this page under this name. A reader's copy of a page has another."""
-        mark = os.fsencode(f"DOCUMENTATION_OPTIONS.pagename = '{name.with_suffix('').as_posix()}'")
-        path = self._folder / name
-        return name.suffix == ".html" and path.is_file() and mark in path.read_bytes()
+    def was_built(name: str) -> bool:
+        if name in pages:
+            return name in ours
+        # That release published all of data/, and its PDF would be out of date.
+        copied = name.startswith("data/") and (data / name.removeprefix("data/")).exists()
+        linked = any(os.fsencode(f"../{name}{end}") in links for end in '"?')
+        return name in built or copied or linked or name == "lakevic.pdf"
 
-    @functools.cached_property
-    def _pages(self) -> bytes:
-        return b"".join(text for name, text in self._read("**/*.html") if self._is_page(name))
+    return {name: record.checksum(site / name) for name in files if was_built(name)}
 
-    @functools.cached_property
-    def _styles(self) -> bytes:
-        sheets = self._read("_static/**/*.css")
-        return b"".join(text for name, text in sheets if os.fsencode(name.as_posix()) in self._pages)
 
-    def _read(self, pattern: str) -> Iterator[tuple[Path, bytes]]:
-        files = filter(Path.is_file, self._folder.glob(pattern))
-        return ((path.relative_to(self._folder), path.read_bytes()) for path in files)
+def _is_built_page(name: str, text: bytes) -> bool:
+    """Whether the theme wrote this page under this name. A reader's copy of a page has another."""
+    mark = os.fsencode(f"DOCUMENTATION_OPTIONS.pagename = '{name.removesuffix('.html')}'")
+    return mark in text or (name == "index.html" and b'"Refresh" content="0; url=book/index.html"' in text)
 
 
 def _carry_over(old: Path, new: Path) -> None:

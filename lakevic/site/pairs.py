@@ -1,18 +1,23 @@
 """A notebook as NAME.md and NAME.ipynb: read from the half that was edited, and stored with nothing lost."""
 
-import contextlib
+import base64
 import copy
+import io
 from pathlib import Path
 from typing import Any
 
 import nbformat
+import numpy as np
 from nbformat import NotebookNode
+from PIL import Image
 
 from lakevic.errors import InputError
 from lakevic.site import ancestry, atomic, halves
 
 _SYNCED = "lakevic"
 """The key, in the metadata of the .ipynb, of the checksums as last synced."""
+_UNSEEN_LEVELS = 16
+"""Of 255. A figure's palette turns a change in the sixth digit into about 10."""
 _FOLDED = {
     "hide-input": ("source_hidden",),
     "hide-cell": ("source_hidden", "outputs_hidden"),
@@ -108,29 +113,39 @@ class Pair:
                 )
 
     def _keep_images(self, new: NotebookNode) -> None:
-        """Keep the stored image of a figure that is drawn the same, since each machine's pixels differ."""
-        old = {drawing: data["image/png"] for drawing, data in _figures(self._stored)}
-        for drawing, data in _figures(new):
-            data["image/png"] = old.get(drawing, data["image/png"])
+        """Keep the stored image of a figure that looks the same, since machines differ in the last digits."""
+        stored = [data["image/png"] for data in _figures(self._stored)]
+        for data in _figures(new):
+            image = data["image/png"]
+            if image not in stored:
+                data["image/png"] = next((old for old in stored if _look_alike(old, image)), image)
 
 
-def _figures(notebook: NotebookNode) -> list[tuple[str, Any]]:
+def _figures(notebook: NotebookNode) -> list[Any]:
     outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
-    return [
-        (output.metadata.drawing, output.data)
-        for output in outputs
-        if "drawing" in output.get("metadata", {}) and "image/png" in output.data
-    ]
+    return [output.data for output in outputs if "image/png" in output.get("data", {})]
+
+
+def _look_alike(*images: str) -> bool:
+    try:
+        one, other = (
+            np.asarray(Image.open(io.BytesIO(base64.b64decode(image))).convert("RGBA"), dtype=np.int16)
+            for image in images
+        )
+    except (OSError, ValueError):
+        return False
+    return one.shape == other.shape and bool(abs(one - other).max() <= _UNSEEN_LEVELS)
 
 
 def missing_pages(book: Path) -> list[Path]:
     """The Markdown halves that are missing beside an .ipynb that says that it has one."""
-    pages = []
-    for twin in sorted([*book.glob("*.ipynb"), *book.glob("checks/*.ipynb")]):
-        if not twin.with_suffix(".md").exists():
-            with contextlib.suppress(InputError, OSError):
-                if "md" in halves.parse(twin, twin.read_bytes()).metadata.get("jupytext", {}).get(
-                    "formats", ""
-                ):
-                    pages.append(twin.with_suffix(".md"))
-    return pages
+    twins = sorted([*book.glob("*.ipynb"), *book.glob("checks/*.ipynb")])
+    return [page for twin in twins if not (page := twin.with_suffix(".md")).exists() and _is_paired(twin)]
+
+
+def _is_paired(twin: Path) -> bool:
+    try:
+        metadata = halves.parse(twin, twin.read_bytes()).metadata
+    except (InputError, OSError):
+        return False
+    return _SYNCED in metadata or "md" in metadata.get("jupytext", {}).get("formats", "")

@@ -6,13 +6,11 @@ from pathlib import Path
 from lakevic.datafiles import shipped_sources
 from lakevic.site import atomic, pairs, record
 from lakevic.site.published import book_files, files
+from lakevic.site.record import checksum
 
 __all__ = ["checksum", "edited", "files", "write"]
 
-
-def checksum(path: Path) -> str:
-    """A file's SHA-256."""
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+_RECORD = ".lakevic-sources.json"
 
 
 def edited(root: Path) -> list[str]:
@@ -33,15 +31,14 @@ def write(folder: Path) -> list[str]:
     """
     shipped = shipped_sources()
     kept = [] if folder == shipped else _upgrade(folder, shipped)
-    edited_twins = [(folder / name).with_suffix(".md") for name in kept if name.endswith(".ipynb")]
-    for page in [*edited_twins, *pairs.missing_pages(folder / "book")]:
-        if not page.exists():
-            pairs.Pair(page).store_markdown()
+    for twin in (folder / name for name in kept if name.endswith(".ipynb")):
+        if not twin.with_suffix(".md").exists():
+            pairs.Pair(twin.with_suffix(".md")).store_markdown()
     return kept
 
 
 def _upgrade(folder: Path, shipped: Path) -> list[str]:
-    written = record.read(folder)
+    written = record.read(folder / _RECORD)
     current = {name: checksum(shipped / name) for name in book_files(shipped)}
     found = {name: content for name in current if (content := atomic.content(folder / name)) is not None}
     kept = [
@@ -57,7 +54,7 @@ def _upgrade(folder: Path, shipped: Path) -> list[str]:
     for name in written.keys() - current.keys() - held:
         _remove_if_unedited(folder, name, written)
     record.write(
-        folder,
+        folder / _RECORD,
         {name: known for name, known in written.items() if name in current or (folder / name).exists()},
     )
     return kept

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+import tomllib
 from pathlib import Path
 
 import nbformat
@@ -123,6 +124,7 @@ def test_an_upgrade_removes_a_dropped_file_unless_it_was_edited(shipped, tmp_pat
     )
     for name in dropped:
         write(shipped / name, "old release")
+    write(shipped / "_toc.yml", read(shipped / "_toc.yml") + "- file: book/gone\n- file: book/mine\n")
     sources.write(book)
     write(book / "book" / "mine.ipynb", "my notebook")
     for name in dropped:
@@ -132,7 +134,7 @@ def test_an_upgrade_removes_a_dropped_file_unless_it_was_edited(shipped, tmp_pat
         assert [name for name in dropped if (book / name).exists()] == ["book/mine.md", "book/mine.ipynb"]
 
 
-def test_jupyter_book_alone_gives_the_same_site_and_nothing_stale(shipped, tmp_path):
+def test_jupyter_book_alone_gives_the_same_site_as_safely(shipped, tmp_path):
     book = tmp_path / "book"
     site, parameters = book / "_build" / "html", book / "data" / "toy" / "parameters.toml"
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W"]
@@ -143,28 +145,28 @@ def test_jupyter_book_alone_gives_the_same_site_and_nothing_stale(shipped, tmp_p
     subprocess.run(command, cwd=book, check=True)
     assert contents(site) == ours
 
+    # The reader edits the data, keeps only the notebook of a chapter, and puts files into the site.
     write(parameters, read(parameters).replace("0.4", "0.5"))
+    page = book / "book" / "toy.md"
+    write(page, read(page).replace("# Toy", "# Toy\n\nMy remark."))
+    notebooks.store(page, notebooks.read(page))
+    page.unlink()
+    mine = ["CNAME", "data/mine.csv", "downloads/mine.pdf"]
+    for name in mine:
+        write(site / name, "mine")
     subprocess.run(command, cwd=book, check=True)
     assert all(
         "125.0000000" in read(site / name) for name in ("ledger.csv", "book/index.html", "book/toy.html")
     )
+    assert "My remark." in read(page)
+    assert "My remark." in read(site / "book" / "toy.html")
+    assert all(read(site / name) == "mine" for name in mine)
 
-    # Every file of such a site is known for ours, or else is one that the next site has too.
-    with output.work_folder(site) as work:
-        shutil.copytree(site / "_static", work / "new" / "_static")
-        (work / "new" / "_static" / "book.css").unlink()
-        for name in (
-            "index.html",
-            "ledger.csv",
-            "references.bib",
-            "objects.inv",
-            "searchindex.js",
-            ".buildinfo",
-        ):
-            write(work / "new" / name, "new")
-        expected = contents(work / "new")
-        output.replace(site, work / "new", work, book / "data")
-    assert contents(site) == expected
+    good = contents(site)
+    write(book / "book" / "index.md", "# Front\n\n[A dead link](nowhere.md)\n")
+    assert subprocess.run([*command, "--keep-going"], cwd=book, capture_output=True).returncode
+    assert contents(site) == good
+    assert not list(site.parent.glob(".work-*"))
 
 
 def test_the_pdf_is_printed_from_a_thread_with_an_event_loop(shipped, tmp_path, browser):
@@ -217,36 +219,42 @@ def test_a_copy_of_the_book_has_a_sixth_paper_with_its_tables_and_no_private_fil
     for name in [*public, "salaries.csv"]:
         write(shipped / "data" / "sixth" / name, "[stock]")
     write(shipped / "data" / "diary.txt", "private")
-    write(shipped / "book" / "notes.md", '<a href="../data/sixth/linked.txt">More</a>')
+    write(shipped / "_toc.yml", read(shipped / "_toc.yml") + '- file: "book/my notes.md"  # mine\n')
+    write(shipped / "book" / "my notes.md", "[More](../data/sixth/linked.txt) ![](boat.png) and `diary.md`")
+    for name in ("boat.png", "diary.md", "diary.ipynb", "checks/diary.txt", "explorers/diary.txt"):
+        write(shipped / "book" / name, "")
     sources.write(tmp_path / "book")
     assert sorted(contents(tmp_path / "book" / "data" / "sixth")) == public
-    assert "diary" not in str(contents(tmp_path / "book"))
+    copied = contents(tmp_path / "book")
+    assert {"book/my notes.md", "book/boat.png"} <= copied.keys()
+    assert not [name for name in copied if "diary" in name]
 
 
-def test_no_committed_data_file_is_taken_for_private():
-    listed = subprocess.run(["git", "ls-files", "data"], cwd=ROOT, capture_output=True, encoding="utf-8")
+def test_no_committed_file_is_taken_for_private():
+    listed = subprocess.run(["git", "ls-files"], cwd=ROOT, capture_output=True, encoding="utf-8")
     if not listed.stdout:
         pytest.skip("this copy is not a git checkout")
-    assert set(listed.stdout.splitlines()) <= set(published.book_files(ROOT))
+    settings = tomllib.loads(read(ROOT / "pyproject.toml"))["tool"]["hatch"]["build"]["targets"]["sdist"]
+    always = ["pyproject.toml", "README.md", "LICENSE", "LICENSE-TEXT", ".gitignore"]
+    parts = [part.removeprefix("/") for part in [*always, *settings["include"], *published.book_files(ROOT)]]
+    assert [
+        name for name in listed.stdout.splitlines() if not any(map(Path(name).is_relative_to, parts))
+    ] == []
 
 
-def page_of_ours(name, body=""):
+def page_of_ours(name, *links):
+    body = "".join(f'<a href="../{link}">' for link in links)
     return {f"{name}.html": f"<script>DOCUMENTATION_OPTIONS.pagename = '{name}';</script>{body}"}
 
 
 NEW_SITE = {"index.html": "new", "ledger.csv": "new", "book/index.html": "new", "_static/book.css": "new"}
+LINKED = ["_static/toy-3.png", "downloads/toy.xml", "data/old.csv"]
 LAST_SITE = {
     "index.html": '<meta http-equiv="Refresh" content="0; url=book/index.html" />',
     "ledger.csv": "paper,id,where,printed",
-    **page_of_ours(
-        "book/index", "../_static/old.css ../_static/toy-3.png ../downloads/toy.xml ../data/old.csv"
-    ),
+    **page_of_ours("book/index", *LINKED),
     **page_of_ours("book/dropped"),
-    "_static/old.css": "url(fonts/old.woff2)",
-    **dict.fromkeys(
-        ["_static/fonts/old.woff2", "_static/toy-3.png", "downloads/toy.xml", "data/old.csv"], "old"
-    ),
-    "lakevic.pdf": "old",
+    **dict.fromkeys([*LINKED, "lakevic.pdf", "data/diary.txt"], "old"),
 }
 READERS_OWN = {
     **dict.fromkeys(["CNAME", ".git/HEAD", "book/mine.html", "_static/mine.png", "data/mine.csv"], "mine"),
@@ -254,29 +262,50 @@ READERS_OWN = {
 }
 
 
-def replace_site(site, last):
-    for name, text in last.items():
-        write(site / name, text)
+def write_all(folder, files):
+    for name, text in files.items():
+        write(folder / name, text)
+
+
+def replace_site(site, new):
     with output.work_folder(site) as work:
-        for name, text in NEW_SITE.items():
-            write(work / "new" / name, text)
-        output.replace(site, work / "new", work, site.parent / "data")
-    return {name: content.decode() for name, content in contents(site).items()}
+        write_all(work / "_build", new)
+        output.replace(site, work / "_build", work, site.parent.parent / "data")
+    return {name: text.decode() for name, text in contents(site).items() if name != ".lakevic-site.json"}
 
 
-@pytest.mark.parametrize("last", [{}, LAST_SITE], ids=["first", "later"])
-def test_a_new_site_keeps_the_readers_files_and_none_of_the_last_sites(tmp_path, last):
-    (tmp_path / "html" / ".git" / "refs").mkdir(parents=True)
-    assert replace_site(tmp_path / "html", last | READERS_OWN) == NEW_SITE | READERS_OWN
-    assert (tmp_path / "html" / ".git" / "refs").is_dir()
+@pytest.fixture(params=["none", "of the first release", "recorded"])
+def last_site(request, tmp_path):
+    site = tmp_path / "_build" / "html"
+    write(tmp_path / "data" / "diary.txt", "private")
+    if request.param == "recorded":
+        replace_site(site, LAST_SITE)
+    elif request.param == "of the first release":
+        write_all(site, LAST_SITE)
+    return site
 
 
-@pytest.mark.parametrize("last", [{}, LAST_SITE], ids=["first", "later"])
-def test_a_readers_page_in_the_way_of_ours_is_refused(tmp_path, last):
-    with pytest.raises(InputError, match=r"index\.html is not of this book's making"):
-        replace_site(tmp_path / "html", last | {"index.html": "mine"})
-    assert contents(tmp_path).keys() == {f"html/{name}" for name in [*last, "index.html"]}
-    assert read(tmp_path / "html" / "index.html") == "mine"
+def test_a_new_site_keeps_the_readers_files_and_none_of_the_last_sites(last_site):
+    write_all(last_site, READERS_OWN)
+    (last_site / ".git" / "refs").mkdir()
+    for _ in range(2):
+        assert replace_site(last_site, NEW_SITE) == NEW_SITE | READERS_OWN
+    assert (last_site / ".git" / "refs").is_dir()
+
+
+def test_a_readers_page_in_the_way_of_ours_is_refused(last_site):
+    write(last_site / "index.html", "mine")
+    before = contents(last_site.parent)
+    with pytest.raises(InputError, match=r"index\.html is not as a build wrote it"):
+        replace_site(last_site, NEW_SITE)
+    assert contents(last_site.parent) == before
+
+
+def test_a_readers_file_stays_though_a_page_links_to_it(tmp_path):
+    site, linking = tmp_path / "html", NEW_SITE | page_of_ours("book/index", "downloads/mine.pdf")
+    replace_site(site, linking)
+    write(site / "downloads" / "mine.pdf", "mine")
+    assert replace_site(site, linking)["downloads/mine.pdf"] == "mine"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX locks")
@@ -284,9 +313,10 @@ def test_what_a_killed_build_left_is_cleared_but_not_a_running_builds_folder(tmp
     site = tmp_path / "html"
     with output.work_folder(site) as running:
         write(tmp_path / ".work-killed" / "previous" / "CNAME", "mine")
+        write(tmp_path / ".work-notes" / "today.txt", "mine")
         with output.work_folder(site) as work:
-            assert set(tmp_path.iterdir()) == {site, running, work}
-    assert contents(tmp_path) == {"html/CNAME": b"mine"}
+            assert set(tmp_path.iterdir()) == {site, running, work, tmp_path / ".work-notes"}
+    assert contents(tmp_path) == {"html/CNAME": b"mine", ".work-notes/today.txt": b"mine"}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
