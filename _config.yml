@@ -41,11 +41,6 @@ sphinx:
       back_to_top_button: false
       use_download_button: false
       use_fullscreen_button: false
-    mathjax_path: mathjax/tex-svg-full.js
-    mathjax3_config:
-      # The menu's options load code from the network.
-      options: {enableMenu: false}
-      svg: {fontCache: global}
     myst_heading_anchors: 3
     napoleon_google_docstring: false
     nitpick_ignore_regex: [["py:.*", ".*"]]

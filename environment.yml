@@ -6,6 +6,7 @@ channels:
 dependencies:
   - python=3.11
   - casadi>=3.7
+  - fonttools>=4.50
   - ipykernel>=6.29
   - jinja2>=3.1
   - jupyter-book>=1.0.4,<2

@@ -56,7 +56,7 @@ def text_html(text: str) -> str:
 
 
 def formula_html(tex: str) -> str:
-    """A displayed formula that wraps like text. MathJax 3 cannot break lines, so we hand it pieces."""
+    """A displayed formula that wraps like text. JupyterLab cannot break one, so we hand it pieces."""
     spans = (rf'<span class="math">\(\displaystyle {html.escape(piece)}\)</span>' for piece in _pieces(tex))
     return f'<div class="formula">{"<wbr>".join(spans)}</div>'
 

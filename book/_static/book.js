@@ -1,4 +1,4 @@
-// Typesetting, the ledger's filters, tables on a phone, links into folded evidence, and keyboard access to whatever scrolls.
+// The ledger's filters, tables on a phone, and links into folded evidence.
 (() => {
   "use strict";
 
@@ -11,7 +11,6 @@
         row.hidden = selects.some(({ name, value }) => value && row.dataset[name] !== value);
       }
       form.querySelector("output").value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} claims`;
-      makeScrollersFocusable();
     };
     for (const select of selects) {
       if ([...select.options].some(({ value }) => value === asked.get(select.name))) {
@@ -42,38 +41,17 @@
     linkTarget()?.scrollIntoView({ behavior: "instant" });
   }
 
-  // A thousand formulas at once would freeze a phone. So set them in batches, from where the reader lands.
-  async function typesetInBatches() {
-    const all = [...document.querySelectorAll(".math")];
-    const above = (node) => linkTarget()?.compareDocumentPosition(node) === Node.DOCUMENT_POSITION_PRECEDING;
-    const queue = [...all.filter((node) => !above(node)), ...all.filter(above).reverse()];
-    for (let size = 30; queue.length; size = 150) {
-      await MathJax.typesetPromise(queue.splice(0, size));
-      MathJax.typesetClear();
-      await new Promise((resume) => setTimeout(resume));
-    }
-  }
-
-  function makeScrollersFocusable() {
-    const boxes = [...document.querySelectorAll(".scrolls, .formula, div.math, div.math mjx-container, pre, dt.sig")];
-    for (const box of boxes.filter((box) => box.scrollWidth > box.clientWidth)) box.tabIndex = 0;
-  }
-
   let readerHasMoved = false;
   for (const event of ["wheel", "pointerdown", "keydown"]) addEventListener(event, () => (readerHasMoved = true));
-  if (window.MathJax) MathJax.startup = { pageReady: typesetInBatches };
   addEventListener("DOMContentLoaded", () => {
     document.querySelectorAll(".ledger-filters").forEach(startFilters);
     document.querySelectorAll("article table:not(.ledger, .numbers)").forEach(labelWordyTable);
     revealTarget();
   });
   addEventListener("hashchange", revealTarget);
-  addEventListener("resize", makeScrollersFocusable);
-  addEventListener("toggle", makeScrollersFocusable, true);
   addEventListener("load", async () => {
-    // Typesetting moves everything, so wait for it.
-    await window.MathJax?.startup?.promise;
-    makeScrollersFocusable();
+    // The font of the formulas moves everything, so wait for it.
+    await document.fonts.ready;
     if (!readerHasMoved) revealTarget();
     document.documentElement.dataset.ready = "";
   });

@@ -1,6 +1,5 @@
 """The book's styles and scripts, and what makes the stock theme work offline and without console errors."""
 
-import importlib.util
 import shutil
 from pathlib import Path
 from typing import Any
@@ -8,12 +7,14 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+from lakevic.site import loading, mathml
+
 
 def connect(app: Sphinx) -> None:
     """Add these to a build."""
     app.connect("config-inited", _add_static_files)
-    app.connect("builder-inited", _copy_mathjax)
-    app.connect("html-page-context", _notice_mathematics, priority=100)
+    mathml.connect(app)
+    loading.connect(app)
     app.connect("html-page-context", _mend_bibliography)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _drop_unread_files, priority=900)
@@ -32,25 +33,6 @@ def _drop_unread_files(app: Sphinx, _error: Exception | None) -> None:
     for source_map in Path(app.outdir, "_static").rglob("*.map"):
         source_map.unlink()
     shutil.rmtree(Path(app.outdir, "_static", "locales"), ignore_errors=True)
-
-
-def mathjax_folder() -> Path:
-    """Where the pinned package keeps MathJax. Its name is no identifier, so it cannot be imported."""
-    package = importlib.util.find_spec("sphinx-mathjax-offline")
-    assert package and package.origin, "build() checks that it is installed"
-    return Path(package.origin).parent / "static" / "mathjax"
-
-
-def _copy_mathjax(app: Sphinx) -> None:
-    target = Path(app.outdir, "_static", app.config.mathjax_path)
-    target.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(mathjax_folder() / target.name, target)
-
-
-def _notice_mathematics(app: Sphinx, page: str, _template: str, context: dict[str, Any], _tree: Any) -> None:
-    """Sphinx loads MathJax only where it saw mathematics, and it does not look inside HTML."""
-    if 'class="math' in context.get("body", ""):
-        app.env.domaindata["math"]["has_equations"][page] = True
 
 
 def _mend_bibliography(_app: Sphinx, _page: str, _template: str, context: dict[str, Any], _tree: Any) -> None:

@@ -22,7 +22,7 @@ threading.Thread(target=lambda: (os.read(0, 1), os.kill(os.getpid(), signal.SIGT
 from jupyter_book.cli.main import main
 main()
 """
-_BOOK_EXTRA = ("jupyter_book", "jupytext", "ipykernel", "libsbml", "sphinx-mathjax-offline")
+_BOOK_EXTRA = ("jupyter_book", "jupytext", "ipykernel", "libsbml", "math_core", "ziamath")
 
 
 def build(folder: Path, *, pdf: bool = False) -> int:

@@ -13,7 +13,6 @@ from urllib.parse import urlsplit
 from bs4 import BeautifulSoup, Tag
 
 from lakevic.errors import BuildError, InputError
-from lakevic.site.appearance import mathjax_folder
 
 PDF_NAME = "lakevic.pdf"
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
@@ -22,13 +21,12 @@ _ONLY_ON_SCREEN = (
     "#downloads, #this-chapter-s-ledger details"
 )
 _SHRINK_WIDE_FORMULAS = """async () => {
-    await MathJax.startup.promise;
     await document.fonts.ready;
-    const scales = [...document.querySelectorAll("mjx-math")].map((formula) => {
+    const scales = [...document.querySelectorAll("math")].map((formula) => {
         const room = formula.closest(".formula, div.math, td, th, dd, li, p, section").clientWidth;
         return [formula, room / formula.getBoundingClientRect().width];
     });
-    for (const [formula, scale] of scales) if (scale < 1) formula.style.fontSize = `${95 * scale}%`;
+    for (const [formula, scale] of scales) if (scale < 1) formula.style.fontSize = `${105 * scale}%`;
 }"""
 # A4 less the margins that book.css sets, in CSS pixels.
 _PRINTED_WIDTH = round((210 - 2 * 16) / 25.4 * 96)
@@ -36,11 +34,7 @@ _FOOTER = '<div style="font-size:8px;width:100%;text-align:center"><span class="
 _PAGE = """<!doctype html><html lang="en" data-theme="light" class="printed-book"><meta charset="utf-8">
 <title>{title}</title>
 <link rel="stylesheet" href="../_static/pygments.css"><link rel="stylesheet" href="../_static/book.css">
-<link rel="stylesheet" href="../_static/explorer.css">
-<script>
-MathJax = {{options: {{enableMenu: false, enableAssistiveMml: false, processHtmlClass: "math"}}}}
-</script>
-<script src="{mathjax}"></script>
+<link rel="stylesheet" href="../_static/explorer.css"><link rel="stylesheet" href="../_static/math.css">
 <body><header class="title-page"><p>{title}</p><p>The lakevic contributors</p><ol>{contents}</ol></header>
 {articles}</body></html>"""
 
@@ -110,9 +104,7 @@ def join_pages(site: Path, names: list[str]) -> str:
         articles.append(str(article))
         contents.append((_stem(name), escape(article.select("h1")[0].get_text())))
     links = "".join(f'<li><a href="#{stem}--">{title}</a></li>' for stem, title in contents[1:])
-    # This output of MathJax sets formulas in fonts, which take far less room in a PDF than drawings.
-    mathjax = (mathjax_folder() / "tex-chtml-full.js").as_uri()
-    return _PAGE.format(title=contents[0][1], contents=links, articles="".join(articles), mathjax=mathjax)
+    return _PAGE.format(title=contents[0][1], contents=links, articles="".join(articles))
 
 
 def _stem(name: str) -> str:

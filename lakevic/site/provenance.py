@@ -10,7 +10,7 @@ from lakevic.datafiles import shipped_sources
 
 _PACKAGES = (
     *("lakevic", "numpy", "scipy", "sympy", "mpmath", "pandas", "matplotlib", "ipykernel", "jupytext"),
-    *("jupyter-book", "sphinx", "myst-nb", "sphinx-book-theme", "sphinx-mathjax-offline", "python-libsbml"),
+    *("jupyter-book", "sphinx", "myst-nb", "sphinx-book-theme", "math-core", "python-libsbml"),
 )
 
 

@@ -20,7 +20,7 @@ DESKTOP = {"viewport": {"width": 1280, "height": 900}, "color_scheme": "light"}
 RAW_TEX = r"\\[(\[]|\\[a-zA-Z]{2,}|\$[^$\s][^$\n]*\$|[\^_]\{"
 PROSE = """() => {
     const copy = (document.querySelector("main") ?? document.body).cloneNode(true);
-    copy.querySelectorAll("pre, code, script, style, mjx-container").forEach((node) => node.remove());
+    copy.querySelectorAll("pre, code, script, style, math").forEach((node) => node.remove());
     return copy.textContent;
 }"""
 
@@ -59,10 +59,8 @@ def hosted(site):
 
 def assert_sound(page, faults):
     assert re.findall(RAW_TEX, page.evaluate(PROSE)) == []
-    assert page.locator("[data-mjx-error], mjx-container [fill=red]").count() == 0
+    assert page.locator("merror").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
-    # MathJax's glyphs would take most of axe's time. They are hidden from screen readers, which get MathML.
-    page.eval_on_selector_all("mjx-container > svg", "all => all.forEach((svg) => svg.replaceChildren())")
     # Axe would fetch the style sheets itself, which is a console error under file://.
     report = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]}).response
     serious = [rule for rule in report["violations"] if rule["impact"] in ("serious", "critical")]
@@ -124,7 +122,7 @@ def test_nothing_in_the_pdf_is_wider_than_the_paper(browser, site, tmp_path):
     joined.write_text(printing.join_pages(site, NAMES), encoding="utf-8")
     with printing.lay_out(browser, joined) as page:
         too_wide = page.evaluate(
-            """() => [...document.querySelectorAll("table, pre, img, mjx-math")]
+            """() => [...document.querySelectorAll("table, pre, img, math")]
                 .filter((node) => node.getBoundingClientRect().right > innerWidth + 1)
                 .map((node) => node.closest("[id]").id)"""
         )

@@ -133,8 +133,6 @@ def opened(browser, site, key, **options):
     with browser.new_context(**options) as context:
         page, errors = context.new_page(), []
         page.on("pageerror", lambda error: errors.append(error))
-        # Setting a chapter's formulas takes seconds, and is tested elsewhere.
-        page.route("**/mathjax/**", lambda route: route.fulfill(body="", content_type="text/javascript"))
         page.goto((site / "book" / f"{key}.html").as_uri())
         yield page
         assert not errors

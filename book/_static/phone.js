@@ -1,0 +1,40 @@
+// On a narrow screen: a sign and keyboard access for whatever scrolls, and drawers that close after a tap.
+(() => {
+  "use strict";
+
+  const BOXES = ".scrolls, .formula, .pst-scrollable-table-container, .text_plain, pre, dt.sig";
+
+  function hiddenSides(box) {
+    const room = box.scrollWidth - box.clientWidth;
+    if (room < 2 || !/auto|scroll/.test(getComputedStyle(box).overflowX)) return "";
+    return [box.scrollLeft > 1 && "left", box.scrollLeft < room - 1 && "right"].filter(Boolean).join(" ") || "right";
+  }
+
+  // All are measured before any is changed, or the page would be laid out again for each.
+  function markScrollers(boxes) {
+    for (const [box, sides] of boxes.map((box) => [box, hiddenSides(box)])) {
+      if (sides) {
+        box.dataset.scrolls = sides;
+        box.tabIndex = 0;
+      } else if (box.dataset.scrolls) {
+        delete box.dataset.scrolls;
+        box.removeAttribute("tabindex");
+      }
+    }
+  }
+
+  addEventListener("DOMContentLoaded", () => {
+    const boxes = [...document.querySelectorAll(BOXES)];
+    // The sign changes a box's height, which an observer may not do while it is being told.
+    const watcher = new ResizeObserver((changes) =>
+      requestAnimationFrame(() => markScrollers(changes.map(({ target }) => target))),
+    );
+    boxes.forEach((box) => watcher.observe(box));
+    document.fonts.addEventListener("loadingdone", () => markScrollers(boxes));
+    addEventListener("load", () => markScrollers(boxes));
+  });
+  addEventListener("scroll", ({ target }) => target.dataset?.scrolls && markScrollers([target]), true);
+
+  // A link within the page loads nothing, so the theme would leave its drawer over the place.
+  addEventListener("click", ({ target }) => target.closest("dialog[id$='sidebar-modal'] a[href]")?.closest("dialog").close(), true);
+})();
