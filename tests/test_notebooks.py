@@ -47,11 +47,12 @@ def edit(half, old, new):
     half.write_bytes(half.read_bytes().replace(old.encode(), new.encode()))
 
 
-def save(twin, change=lambda notebook: None):
+def save(twin, change=lambda notebook: None, foreign=False):
     """Save an .ipynb as an editor does, with notes of its own."""
     notebook = nbformat.read(twin, 4)
     notebook.metadata.language_info = {"name": "python", "version": "3.12.1"}
     for cell in notebook.cells:
+        cell.metadata |= {"trusted": True, "pycharm": {"name": "#%%"}} if foreign else {}
         cell.metadata = {"editable": True, "slideshow": {"slide_type": ""}, "tags": []} | cell.metadata
     change(notebook)
     nbformat.write(notebook, twin)
@@ -59,6 +60,11 @@ def save(twin, change=lambda notebook: None):
 
 def code_of(half):
     return [cell.source for cell in jupytext.read(half).cells if cell.cell_type == "code"]
+
+
+def as_jupyterlab_compares(half):
+    """With Jupytext, it opens a pair whose .ipynb is the newer half only if these texts are the same."""
+    return jupytext.writes(jupytext.read(half), "md:myst")
 
 
 def state(folder):
@@ -103,6 +109,9 @@ def test_every_notebook_has_both_halves():
 def test_the_halves_of_a_pair_hold_the_same_cells(page):
     stored = nbformat.read(page.with_suffix(".ipynb"), 4)
     assert notebooks.cells(jupytext.read(page)) == notebooks.cells(stored), "run `make sync`"
+    assert as_jupyterlab_compares(page) == as_jupyterlab_compares(page.with_suffix(".ipynb")), (
+        "run `make sync`"
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(BOOK).as_posix())
@@ -138,7 +147,7 @@ def test_a_kernel_that_dies_is_an_error_without_a_traceback(tmp_path):
 @pytest.mark.parametrize("edited", [0, 1], ids=["md", "ipynb"])
 def test_an_edit_to_one_half_survives_a_later_save_of_the_other(pair, edited):
     edit(pair[edited], "a = 1", "a = 2")
-    save(pair[1])
+    save(pair[1], foreign=True)
     os.utime(pair[edited], (0, 0))
     assert notebooks.code(notebooks.read(pair[0])).startswith("a = 2")
     notebooks.sync([])
@@ -303,6 +312,7 @@ def test_hidden_cells_are_folded_in_the_notebook_and_not_in_the_markdown(pair):
         assert [cell.metadata.jupyter for cell in notebook.cells[1:]] == [{"source_hidden": True}, both, both]
     assert "a = 2" in page.read_text(encoding="utf-8")
     assert "hidden" not in page.read_text(encoding="utf-8")
+    assert as_jupyterlab_compares(page) == as_jupyterlab_compares(twin)
 
 
 @pytest.fixture(scope="module")

@@ -15,7 +15,10 @@ from lakevic.errors import InputError
 _FRONT_MATTER = re.compile(r"---\n.*?^---\n", re.DOTALL | re.MULTILINE)
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 # What editors note in a cell unasked. It stays in the .ipynb, and is no edit.
-_OF_THE_VIEW = ("jupyter", "collapsed", "scrolled", "autoscroll", "execution", "ExecuteTime", "vscode")
+_OF_THE_VIEW = (
+    *("jupyter", "collapsed", "scrolled", "autoscroll", "execution", "ExecuteTime", "trusted"),
+    *("vscode", "pycharm", "colab", "id", "outputId", "executionInfo"),
+)
 _DEFAULTS = {"tags": [], "editable": True, "deletable": True, "slideshow": {"slide_type": ""}}
 
 
@@ -62,6 +65,17 @@ def markdown(twin: Path, notebook: NotebookNode, old: str = "") -> str:
                 "close its fences, and leave out +++ and {code-cell}"
             )
     return text
+
+
+def without_folds(markdown: bytes) -> bytes:
+    """A Markdown half that tells Jupytext to leave folds to the .ipynb.
+
+    Otherwise it takes them for a difference between the halves, and JupyterLab does not open the pair.
+    """
+    front = _FRONT_MATTER.match(markdown.decode("utf-8-sig").replace("\r\n", "\n"))
+    if not front or "cell_metadata_filter" in front[0] or "\njupytext:\n " not in front[0]:
+        return markdown
+    return re.sub(rb"(?m)^jupytext:(\r?\n +)", rb"\g<0>cell_metadata_filter: -jupyter\1", markdown, count=1)
 
 
 def filled(notebook: NotebookNode) -> list[NotebookNode]:

@@ -57,11 +57,13 @@ class Pair:
 
     def store(self, executed: NotebookNode) -> None:
         """Bring both halves up to date with a run of the notebook. A half with no change is not written."""
-        current, new = self.notebook(), copy.deepcopy(executed)
-        if halves.checksums(current) != halves.checksums(new):
+        new = copy.deepcopy(executed)
+        if halves.checksums(self.notebook()) != halves.checksums(new):
             raise atomic.saved_meanwhile(self._edited_half())
-        new.metadata = self._metadata(current)
         self._keep_views(new)
+        if any("jupyter" in cell.metadata for cell in new.cells):
+            self._markdown = halves.without_folds(self._markdown)
+        new.metadata = self._metadata(self.notebook())
         self._keep_images(new)
         self.store_markdown()
         text = nbformat.writes(new) + "\n"
@@ -98,6 +100,7 @@ class Pair:
         synced = {"cells": " ".join(halves.checksums(current)), "front_matter": halves.checksum(front)}
         edited = self._synced.get("front_matter", synced["front_matter"]) != synced["front_matter"]
         merged = {**own, **front} if edited else {**front, **own}
+        merged |= {key: front[key] for key in front.keys() & {"jupytext"}}
         merged.pop("language_info", None)
         return nbformat.from_dict(merged | {_SYNCED: synced})
 
