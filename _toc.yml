@@ -14,6 +14,9 @@ parts:
     chapters:
       - file: book/nyakinda2015
         title: "Logistic harvesting: Nyakinda and Ongati (2015)"
+        sections:
+          - file: book/checks/nyakinda2015
+            title: Its checks
       - file: book/nakiyende2015
         title: "Four stocks assessed: Nakiyende (2015)"
       - file: book/mayengo2014
