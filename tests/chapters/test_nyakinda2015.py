@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sympy
 from numpy.testing import assert_allclose
-from scipy.integrate import solve_ivp
+from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq, minimize, minimize_scalar
 
 from lakevic import papers
@@ -25,6 +25,8 @@ RATES = {case: PAPER.parameters(case)["r"] for case in PAPER.cases}
 TABLE = PAPER.table("catches")["catch"]
 CATCHES = TABLE.loc[int(START) :].to_numpy()
 YEARS = np.arange(len(CATCHES), dtype=float)
+MSY = R * K / 4
+RULES = ["Constant quota", "Proportional harvest", "Quadratic harvest"]
 EXAMPLES = [("1991", RATES["centre"], 10), ("1996", RATES["lower"], 15)]
 
 HARVESTS = {
@@ -45,7 +47,7 @@ def rate_at_setting(name, x, setting):
     return rate(name, x, R, setting) if name == "Constant" else rate(name, x, R, R * K / 4, h=setting)
 
 
-def integrate(name, r, quota, times, initial=P0):
+def integrate(name, r, quota, times, initial=P0, h=H):
     """Runge-Kutta on the rates above, stopped at zero: the stocks, and the time of extinction if any."""
 
     def empty(_, x):
@@ -53,7 +55,7 @@ def integrate(name, r, quota, times, initial=P0):
 
     empty.terminal = True
     run = solve_ivp(
-        lambda _, x: rate(name, x, r, quota),
+        lambda _, x: rate(name, x, r, quota, h),
         (0, times[-1]),
         [initial],
         method="DOP853",
@@ -97,7 +99,12 @@ def lines(axes, label):
 
 
 @pytest.fixture(scope="module")
-def run(chapter):
+def run(checks):
+    return checks(KEY)
+
+
+@pytest.fixture(scope="module")
+def lesson(chapter):
     return chapter(KEY)
 
 
@@ -303,9 +310,9 @@ def test_no_fit_tried_gives_the_papers_estimates(run):
     assert np.abs(fits[:, None] / theirs - 1).max(axis=2).min() > 0.1
 
 
-def test_figure_a_draws_each_model_against_the_catches(run):
-    assert [axes.get_title() for axes in run.figures["Figure A"].axes] == list(HARVESTS)
-    for axes in run.figures["Figure A"].axes:
+def test_figure_g_draws_each_model_against_the_catches(run):
+    assert [axes.get_title() for axes in run.figures["Figure G"].axes] == list(HARVESTS)
+    for axes in run.figures["Figure G"].axes:
         name = axes.get_title()
         assert_allclose(lines(axes, "Catch")[0], [TABLE.index, TABLE / 1e6])
         for label, r in zip(("Central $r$", "Lower $r$"), RATES.values(), strict=True):
@@ -317,8 +324,8 @@ def test_figure_a_draws_each_model_against_the_catches(run):
             assert_allclose(stock * 1e6, LEDGER.value(f"text-{name.lower()}-{year:.0f}"))
 
 
-def test_figure_b_sets_the_printed_solution_beside_the_right_one(run):
-    for axes, quota in zip(run.figures["Figure B"].axes, (round(R * K / 40), R * K / 4), strict=True):
+def test_figure_h_sets_the_printed_solution_beside_the_right_one(run):
+    for axes, quota in zip(run.figures["Figure H"].axes, (round(R * K / 40), R * K / 4), strict=True):
         ((years, stocks),) = lines(axes, "As printed")
         assert_allclose(stocks * 1e6, printed_constant(R, quota, years - START), rtol=1e-7)
         for label in ("Corrected", "Integrated"):
@@ -326,8 +333,8 @@ def test_figure_b_sets_the_printed_solution_beside_the_right_one(run):
             assert_allclose(stocks * 1e6, integrate("Constant", R, quota, years - START)[0], rtol=1e-7)
 
 
-def test_figure_c_has_the_closed_form_times_to_extinction(run):
-    (axes,) = run.figures["Figure C"].axes
+def test_figure_i_has_the_closed_form_times_to_extinction(run):
+    (axes,) = run.figures["Figure I"].axes
     for label, r, dotted in zip(("Central $r$", "Lower $r$"), RATES.values(), axes.lines[1::2], strict=True):
         ((quotas, times),) = lines(axes, label)
         half_gap = np.sqrt(K**2 / 4 - quotas[:-1] * 1e6 * K / r)
@@ -337,8 +344,8 @@ def test_figure_c_has_the_closed_form_times_to_extinction(run):
         assert_allclose(dotted.get_xdata(), r * P0 * (1 - P0 / K) / 1e6)
 
 
-def test_figure_d_draws_equilibria_with_their_stability(run):
-    for axes, unit in zip(run.figures["Figure D"].axes, (1e6, 1, 1e-6, 1), strict=True):
+def test_figure_j_draws_equilibria_with_their_stability(run):
+    for axes, unit in zip(run.figures["Figure J"].axes, (1e6, 1, 1e-6, 1), strict=True):
         rates = functools.partial(rate_at_setting, axes.get_title())
         for label, sign in (("Stable", -1), ("Unstable", 1)):
             settings, stocks = np.hstack(lines(axes, label)) * [[unit], [1e6]]
@@ -350,8 +357,8 @@ def test_figure_d_draws_equilibria_with_their_stability(run):
         assert_allclose([stock * 1e6, rates(K / 2, setting * unit)], [K / 2, 0], atol=1e-4)
 
 
-def test_figure_e_draws_the_fit_and_the_mean(run):
-    (axes,) = run.figures["Figure E"].axes
+def test_figure_k_draws_the_fit_and_the_mean(run):
+    (axes,) = run.figures["Figure K"].axes
     curves = {"Our fit": best_sigmoid(YEARS, CATCHES)}
     for label, r in zip(("Central $r$", "Lower $r$"), RATES.values(), strict=True):
         curves[label] = (r - H, K * (1 - H / r))
@@ -373,3 +380,127 @@ def test_the_explorer_tells_the_fate_and_the_safe_quota():
         assert_allclose(evaluate(lines["dies"].values[0], values), extinction, rtol=1e-7)
         most = rate("Logistic", np.linspace(0, initial, 1001), R, 0).max()
         assert_allclose(evaluate(lines["largest"].values[0], values), most)
+
+
+def test_figure_a_has_one_cross_on_its_line_and_one_far_above(lesson):
+    (axes,) = lesson.figures["Figure A"].axes
+    for rule, cross in zip(RULES[1::-1], axes.lines[1::2], strict=True):
+        name, ((years, stocks),) = rule.split()[0], lines(axes, rule)
+        assert_allclose(stocks * 1e6, integrate(name, R, MSY, years - START)[0], rtol=1e-6)
+        assert_allclose(cross.get_xydata(), [[1991, LEDGER.value(f"text-{name.lower()}-1991") / 1e6]])
+    assert round(12 * integrate("Constant", R, MSY, [1])[1]) == 9
+
+
+def test_the_lessons_unfished_stocks_and_msy(lesson):
+    stocks = lesson.names.stocks
+    for column, name in zip(stocks, ("Malthus", "Logistic"), strict=True):
+        assert_allclose(stocks[column] * 1e6, integrate(name, R, 0, stocks.index - START)[0], rtol=1e-7)
+    assert round(np.exp(5 * R)) == 8
+    assert_allclose(lesson.names.msy * 1e6, rate("Logistic", np.linspace(0, K, 1001), R, 0).max())
+    assert lesson.names.tried["lamda"] * 1e6 / MSY == pytest.approx(2 / 3, abs=0.01)
+
+
+def test_figures_b_and_c_mark_the_equilibria_and_the_way_the_stock_moves(lesson):
+    hump, paths = lesson.figures["Figure B"].axes
+    panels = zip(
+        [hump, *lesson.figures["Figure C"].axes], ("Logistic", "Constant", "Proportional"), strict=True
+    )
+    for axes, name in panels:
+        curves = [line.get_xydata().T * 1e6 for line in axes.lines if len(line.get_xdata()) > 2]
+        stocks, change = curves[0][0], curves[0][1] - sum(harvest for _, harvest in curves[1:])
+        assert_allclose(change, rate(name, stocks, R, 24e6), atol=1e-3)
+        dots = [line for line in axes.lines if line.get_marker() == "o"]
+        assert [dot.get_mfc() == "white" for dot in dots] == [True, False]
+        for dot, slope in zip(dots, (1, -1), strict=True):
+            stock = dot.get_xdata()[0] * 1e6
+            assert slope * rate(name, stock - 10, R, 24e6) < 0 < slope * rate(name, stock + 10, R, 24e6)
+        rising = [rate(name, arrow.get_position()[0] * 1e6, R, 24e6) > 0 for arrow in axes.texts]
+        assert rising == [arrow.get_text() == "→" for arrow in axes.texts]
+        assert len(rising) == 2 + (name == "Constant")
+    for times, stocks in (line.get_data() for line in paths.lines[:3]):
+        assert_allclose(stocks * 1e6, integrate("Logistic", R, 0, times, stocks[0] * 1e6)[0], rtol=1e-7)
+
+
+def test_what_the_lesson_says_of_the_papers_numbers(lesson):
+    lake = papers.load("nakiyende2015").table("catches").sum(axis="columns")
+    assert len(TABLE) == 20 and TABLE.max() > 100 * lake.max()
+    assert lesson.html.count("data-ours") == 7
+    for year, r, t in EXAMPLES:
+        assert_allclose(integrate("Proportional", r, 0, [t])[0], TABLE[int(year)], rtol=0.01)
+        assert rate("Logistic", P0, r, 0) / (r * K / 4) == pytest.approx(1 / 4, abs=0.01)
+    assert round(integrate("Quadratic", RATES["lower"], 0, [100])[0][0]) == 2
+
+
+def test_figure_d_has_the_papers_two_curves(lesson):
+    (axes,) = lesson.figures["Figure D"].axes
+    assert_allclose(lines(axes, "Catch")[0], [START + YEARS, CATCHES / 1e6])
+    for name, r in zip(("central", "lower"), RATES.values(), strict=True):
+        ((years, stocks),) = lines(axes, f"Stock, {name} $r$")
+        assert_allclose(stocks * 1e6, integrate("Proportional", r, 0, years - START)[0], rtol=1e-7)
+
+
+def test_the_slow_collapses_and_the_recovery(lesson):
+    assert integrate("Constant", R, 8e6, [300])[1] == np.inf
+    assert 10 < integrate("Constant", R, 9e6, [300])[1] < 20
+    quota, share = (
+        integrate(name, R, MSY, lesson.names.later, 0.45 * K, R / 2)[0]
+        for name in ("Constant", "Proportional")
+    )
+    assert_allclose(lesson.names.after.T * 1e6, [quota, share], rtol=1e-7)
+    assert quota[2] > 0.9 * quota[0] and quota[-1] == 0
+    assert_allclose(share[-1], K / 2, rtol=1e-4)
+    assert_allclose(lesson.names.my_path * 1e6, integrate("Constant", R, 24e6, lesson.names.years, 70e6)[0])
+    assert lesson.names.my_path[-1] == 0
+
+
+def test_figure_e_has_the_yields_at_which_a_full_gulf_settles(lesson):
+    (axes,) = lesson.figures["Figure E"].axes
+    for rule, best in zip(RULES, (MSY, R / 2, R / K), strict=True):
+        name, (curve,) = rule.split()[0], lines(axes, rule)
+        for multiple in (0.5, 0.9, 1.2, 1.8, 2.5):
+            setting = multiple * best
+            (stock,), _ = integrate(name, R, setting, [600], K, setting)
+            expected = HARVESTS[name](stock, R, setting, setting) if stock else 0
+            assert np.interp(multiple, *curve) == pytest.approx(expected / 1e6, abs=0.01)
+        assert_allclose(curve[:, curve[1].argmax()], [1, MSY / 1e6])
+    assert_allclose(np.interp(1.2, *lines(axes, RULES[1])[0]) * 1e6, MSY * (1 - 1 / 25))
+
+
+def test_the_lessons_errors_are_the_checks_and_figure_f_draws_the_fits(lesson, run):
+    errors, (axes,) = lesson.names.errors, lesson.figures["Figure F"].axes
+    own = run.names.overall.loc["proportional"]
+    assert_allclose(
+        list(errors.values()), [*run.names.refitted["centre"], own["centre"], CATCHES.std() / 1e6]
+    )
+    assert (own > CATCHES.std() / 1e6).all()
+    for rule in RULES:
+        drawn = np.interp(START + YEARS, *lines(axes, rule)[0])
+        assert_allclose(np.sqrt(np.mean((drawn - CATCHES / 1e6) ** 2)), errors[f"{rule}, fitted"])
+
+
+def test_with_r_and_k_free_the_two_rules_tie(lesson):
+    names, best = lesson.names, sigmoid(YEARS, *best_sigmoid(YEARS, CATCHES))
+    for rule in RULES[1:]:
+        found = models.fit(names.rules[rule], names.catches, names.fits[rule], ["r", "k"])
+        assert_allclose(found["rmse"] * 1e6, np.sqrt(np.mean((best - CATCHES) ** 2)), rtol=1e-6)
+
+
+def test_the_papers_stock_could_not_have_supplied_the_catches():
+    for r in RATES.values():
+        assert CATCHES.sum() > K + len(CATCHES) * r * K / 4
+
+
+def test_the_exercises(lesson):
+    names = lesson.names
+    assert_allclose(names.share, H * integrate("Proportional", R, 0, [200])[0] / MSY)
+    for percent, margin in names.margins.items():
+        quota = MSY * percent / 100
+        (rest,), _ = integrate("Constant", R, quota, [1000], K)
+        ends = [
+            integrate("Constant", R, quota, [1000], rest * (1 - margin * by))[0][0] for by in (0.99, 1.01)
+        ]
+        assert_allclose(ends, [rest, 0], rtol=1e-6)
+    eager = quad(lambda t: R / 2 * sigmoid(t, R / 2, K / 2), 0, 17)[0]
+    closure = brentq(lambda t: sigmoid(t, R, K) - K / 2, 0, 17)
+    assert_allclose([names.eager, names.patient], [eager / 1e6, (17 - closure) * MSY / 1e6], rtol=1e-4)
+    assert names.patient > names.eager
