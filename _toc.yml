@@ -19,6 +19,9 @@ parts:
             title: Its checks
       - file: book/nakiyende2015
         title: "Four stocks assessed: Nakiyende (2015)"
+        sections:
+          - file: book/checks/nakiyende2015
+            title: Its checks
       - file: book/mayengo2014
         title: "Pollution: Mayengo, Luboobi and Kuznetsov (2014)"
       - file: book/mpele2014_hyacinth

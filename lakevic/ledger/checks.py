@@ -54,6 +54,12 @@ class Ledger:
         """A claim's printed number."""
         return float(self._claim(id, "number").number.replace(",", ""))
 
+    def unrounded(self, id: str) -> tuple[float, float]:
+        """The least and the greatest value that round to a claim's printed number."""
+        claim = self._claim(id, "number")
+        half = float(numbers.half_unit(claim.number, claim.digits))
+        return self.value(id) - half, self.value(id) + half
+
     def sides(self, id: str, line: int = 0) -> list[Any]:
         """The sides of a claim's printed formula, from left to right, in SymPy."""
         return formulas.sides(formulas.parse(self._claim(id).formula[line]))

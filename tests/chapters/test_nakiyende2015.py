@@ -1,4 +1,4 @@
-"""The chapter on Nakiyende (2015). It works backwards through equation (1); these tests work forwards."""
+"""Nakiyende (2015): its notebooks work backwards through equation (1), and these tests work forwards."""
 
 import itertools
 import shutil
@@ -52,10 +52,10 @@ def true_path(stock):
 
 
 def copy_of_book(folder, indices=None):
-    """The chapter and its data, with just the given indices."""
+    """The chapter, its checks and their data, with just the given indices."""
     shutil.copytree(ROOT / "data", folder / "data", ignore=shutil.ignore_patterns("indices.csv"))
-    (folder / "book").mkdir()
-    for name in ("_toc.yml", f"book/{KEY}.md"):
+    (folder / "book/checks").mkdir(parents=True)
+    for name in ("_toc.yml", f"book/{KEY}.md", f"book/checks/{KEY}.md"):
         shutil.copy(ROOT / name, folder / name)
     if indices is not None:
         (folder / "data" / KEY / "indices.csv").write_text(indices, encoding="utf-8")
@@ -79,11 +79,16 @@ def band_of(axes):
 
 
 @pytest.fixture(scope="module")
-def run(chapter, tmp_path_factory):
-    """The chapter without indices, even where a reader has added some."""
-    if (ROOT / "data" / KEY / "indices.csv").exists():
-        return chapter(KEY, copy_of_book(tmp_path_factory.mktemp("plain")))
+def lesson(chapter):
     return chapter(KEY)
+
+
+@pytest.fixture(scope="module")
+def run(checks, tmp_path_factory):
+    """The checks without indices, even where a reader has added some."""
+    if (ROOT / "data" / KEY / "indices.csv").exists():
+        return checks(KEY, copy_of_book(tmp_path_factory.mktemp("plain")))
+    return checks(KEY)
 
 
 def test_the_transcribed_equations_are_the_packages_model(run):
@@ -190,8 +195,8 @@ def test_the_text_against_the_table_by_a_second_route(run):
     assert TONNES.dagaa.first_valid_index() == 1968
 
 
-def test_the_map_has_the_lakes_area_and_place(run):
-    lake, *islands = (patch.get_xy() for patch in run.figures["Fig. 1"].axes[0].patches)
+def test_the_map_has_the_lakes_area_and_place(lesson):
+    lake, *islands = (patch.get_xy() for patch in lesson.figures["Fig. 1"].axes[0].patches)
 
     def square_km(ring):
         x, y = 111.2 * ring.T
@@ -201,16 +206,16 @@ def test_the_map_has_the_lakes_area_and_place(run):
     assert lake[:, 1].min() < 0 < lake[:, 1].max()
 
 
-def test_fig_2_draws_the_appendix(run):
-    for line, stock in zip(run.figures["Fig. 2"].axes[0].lines, TABLE_2, strict=True):
+def test_fig_2_draws_the_appendix(lesson):
+    for line, stock in zip(lesson.figures["Fig. 2"].axes[0].lines, TABLE_2, strict=True):
         np.testing.assert_array_equal(line.get_xdata(), range(1960, 2015))
         np.testing.assert_allclose(line.get_ydata(), TONNES[stock].loc[1960:] / 1000)
 
 
 @each_stock
-def test_the_implied_lines_obey_equation_1(run, stock):
+def test_the_implied_lines_obey_equation_1(lesson, stock):
     r, K, _, first, label = TABLE_2[stock]
-    biomass, rate = run.figures[f"Fig. {label}"].axes
+    biomass, rate = lesson.figures[f"Fig. {label}"].axes
     np.testing.assert_array_equal(biomass.lines[0].get_xdata(), range(first, 2015))
     np.testing.assert_allclose(biomass.lines[0].get_ydata(), true_path(stock), rtol=1e-8)
     np.testing.assert_allclose(rate.lines[0].get_ydata(), 100 * catch_of(stock) / true_path(stock), rtol=1e-8)
@@ -233,7 +238,7 @@ def test_the_second_root_gives_the_same_second_year(run, stock):
         ("haplochromines", (112, 418, 13, 27), (0.5, 0.5, 0.5)),
     ],
 )
-def test_the_band_is_that_of_random_values_which_round_to_every_row(run, stock, rows, halves):
+def test_the_band_is_that_of_random_values_which_round_to_every_row(lesson, stock, rows, halves):
     catch = catch_of(stock)
     # Draws that crowd the ends of each range, where the band's edges come from.
     offsets = np.cos(np.random.default_rng(1).uniform(0, np.pi, (4000, 3)))
@@ -244,22 +249,29 @@ def test_the_band_is_that_of_random_values_which_round_to_every_row(run, stock, 
     found = [(shoot(*point, c), c.to_numpy()) for point, c in zip(kept, itertools.cycle(fillings))]
     biomass = np.array([path for path, _ in found if path is not None])
     rate = np.array([100 * c / path for path, c in found if path is not None])
-    for axes, values in zip(run.figures[f"Fig. {TABLE_2[stock][4]}"].axes, (biomass, rate), strict=True):
+    for axes, values in zip(lesson.figures[f"Fig. {TABLE_2[stock][4]}"].axes, (biomass, rate), strict=True):
         low, high = band_of(axes)
         assert ((values >= low * 0.9999) & (values <= high * 1.0001)).all()
         assert (np.ptp(values, axis=0) >= 0.6 * (high - low)).all()
 
 
-def test_the_perch_band_leaves_out_the_start_from_the_printed_values(run):
-    low, high = band_of(run.figures["Fig. 4"].axes[0])
+@each_stock
+def test_the_checks_table_of_starts_is_the_first_year_of_the_chapters_figure(run, lesson, stock):
+    axes = lesson.figures[f"Fig. {TABLE_2[stock][4]}"].axes[0]
+    drawn = [values[0] for values in (axes.lines[0].get_ydata(), *band_of(axes))]
+    assert list(run.names.starts.loc[stock, ["printed", "low", "high"]]) == pytest.approx(drawn)
+
+
+def test_the_perch_band_leaves_out_the_start_from_the_printed_values(lesson):
+    low, high = band_of(lesson.figures["Fig. 4"].axes[0])
     assert low[0] == pytest.approx(shoot(0.7045, 1387, 653.5, catch_of("perch"))[0])
     assert true_path("perch")[0] < low[0]
     # The band reaches the top of the parabola, where the two starts meet.
     assert high[0] == pytest.approx(1385 * 1.7035 / (2 * 0.7035), rel=0.02)
 
 
-def test_figure_a_parts_the_stocks_that_survive_from_those_that_do_not(run):
-    for axes, stock in zip(run.figures["Figure A"].axes, TABLE_2, strict=True):
+def test_figure_e_parts_the_stocks_that_survive_from_those_that_do_not(run):
+    for axes, stock in zip(run.figures["Figure E"].axes, TABLE_2, strict=True):
         r, K = 10 ** axes.lines[0].get_xydata().T
         starts = np.linspace(0, 1, 401)[:, None]
         below, above = (grow(starts * K * f, r, K * f, catch_of(stock))[-1] > 0 for f in (0.999, 1.001))
@@ -310,10 +322,10 @@ def test_the_rival_dagaa_stocks_look_alike(run):
     ("panel", "stock", "new_rate"),
     [(0, "perch", 0.352), (1, "tilapia", 59.6813 / 102 / 2), (2, "haplochromines", 2 * 73.556 / 555)],
 )
-def test_figure_b_projects_table_2(run, panel, stock, new_rate):
+def test_figure_c_projects_table_2(lesson, panel, stock, new_rate):
     r, K, end, *_ = TABLE_2[stock]
     last = catch_of(stock)[2014]
-    lines = [line.get_ydata() * K / 2 for line in run.figures["Figure B"].axes[panel].lines[:3]]
+    lines = [line.get_ydata() * K / 2 for line in lesson.figures["Figure C"].axes[panel].lines[:3]]
     np.testing.assert_allclose(lines[0], grow(end, r, K, [last] * 30))
     for line, rate in zip(lines[1:], (last / end, new_rate), strict=True):
         assert line[1] == pytest.approx(lines[0][1])
@@ -342,9 +354,9 @@ def simulated_indices():
 
 
 @pytest.fixture(scope="module")
-def dropped_in(chapter, tmp_path_factory):
+def dropped_in(checks, tmp_path_factory):
     text = simulated_indices().to_csv(index=False, lineterminator="\n")
-    return chapter(KEY, copy_of_book(tmp_path_factory.mktemp("simulated"), text))
+    return checks(KEY, copy_of_book(tmp_path_factory.mktemp("simulated"), text))
 
 
 def test_with_indices_the_nine_runs_are_fitted_as_declared_and_drawn(dropped_in):
@@ -392,10 +404,10 @@ def test_with_indices_only_what_needs_more_stays_not_checkable(run, dropped_in):
     }
 
 
-def test_too_few_indices_name_the_file_and_the_run(chapter, tmp_path):
+def test_too_few_indices_name_the_file_and_the_run(checks, tmp_path):
     rows = "".join(f"tilapia,{year},1,,,simulated\n" for year in (2000, 2001, 2002))
     with pytest.raises(InputError, match=r"\A.*indices\.csv: run tilapia-recent: .*\Z"):
-        chapter(KEY, copy_of_book(tmp_path, HEADER + rows))
+        checks(KEY, copy_of_book(tmp_path, HEADER + rows))
 
 
 @pytest.mark.parametrize(
@@ -403,16 +415,16 @@ def test_too_few_indices_name_the_file_and_the_run(chapter, tmp_path):
     [
         ("runs.csv", "1988,cpue,raw", "1988,cpue,plain", "run perch-early, residuals"),
         ("runs.csv", "5,1968,1988", "5,,1988", "run perch-early, first_year"),
-        ("claims.toml", "from 1960 to 2014", "since 1960", "fig-2.printed"),
+        ("claims.toml", "between 200 and 250", "about 225", "text-perch-range.printed"),
     ],
 )
-def test_a_malformed_run_or_statement_is_one_line(chapter, tmp_path, name, old, new, fault):
+def test_a_malformed_run_or_statement_is_one_line(checks, tmp_path, name, old, new, fault):
     edit(copy_of_book(tmp_path), name, old, new)
     with pytest.raises(InputError, match=rf"\A.*{name}: {fault}: .*\Z"):
-        chapter(KEY, tmp_path)
+        checks(KEY, tmp_path)
 
 
-def test_edited_data_and_some_of_the_indices_turn_the_verdicts(chapter, tmp_path):
+def test_edited_data_and_some_of_the_indices_turn_the_verdicts(checks, tmp_path):
     tilapia = simulated_indices().query("stock == 'tilapia'").assign(acoustic=np.nan)
     copy_of_book(tmp_path, tilapia.to_csv(index=False, lineterminator="\n"))
     edit(tmp_path, "parameters.toml", '"0.704"', '"0.604"')
@@ -421,10 +433,115 @@ def test_edited_data_and_some_of_the_indices_turn_the_verdicts(chapter, tmp_path
     edit(tmp_path, "claims.toml", "between 200 and 250", "between 150 and 450")
     edit(tmp_path, "claims.toml", "effort to 1/2", "effort to 3/5")
     edit(tmp_path, "claims.toml", "could bear 2 times", "could bear 1.2 times")
-    edited = chapter(KEY, tmp_path)
+    edited = checks(KEY, tmp_path)
     turned = {"table-2-msy-perch", "table-2-bmsy-dagaa", "text-interpolated", "text-perch-peak"}
     assert turned <= with_verdict(edited, "differs")
     assert edited.results["text-tilapia-advice"].verdict == "differs"
     assert {"text-perch-range", "text-haplochromines-advice"} <= with_verdict(edited, "agrees")
     assert list(edited.names.fits) == ["tilapia-recent"]
     assert edited.results["fig-7a-fit"].remark.endswith("lacks: Acoustic survey.")
+
+
+def test_the_chapter_runs_on_estimates_that_no_history_leads_to(chapter, tmp_path):
+    edit(copy_of_book(tmp_path), "parameters.toml", '"0.704"', '"0.604"')
+    edit(tmp_path, "parameters.toml", '"17000"', '"1700"')
+    edited = chapter(KEY, tmp_path).names
+    assert edited.history["dagaa"].count() == 1
+    assert list(edited.fits) == ["tilapia"]
+
+
+def test_figure_a_places_each_stock_against_its_targets(lesson):
+    for line, stock in zip(lesson.figures["Figure A"].axes[0].lines[:4], TABLE_2, strict=True):
+        r, K, end, *_ = TABLE_2[stock]
+        assert line.get_xydata()[0] == pytest.approx([2 * end / K, 2 * catch_of(stock)[2014] / end / r])
+
+
+def test_figure_b_has_its_dot_and_its_line_at_the_peak(lesson):
+    curve, line, dot = (line.get_xydata() for line in lesson.figures["Figure B"].axes[0].lines)
+    np.testing.assert_allclose(curve[:, 1], grow(curve[:, 0], 0.704, 1390, [0])[1] - curve[:, 0], atol=1e-9)
+    assert dot[0] == pytest.approx(curve[curve[:, 1].argmax()])
+    assert np.interp(dot[0, 0], *line.T) == pytest.approx(dot[0, 1])
+    assert curve[:, 1].max() < TONNES.perch[2014] / 1000
+
+
+def test_the_catches_rule_out_only_the_smallest_guess(lesson):
+    shares = []
+    for K in (1200, 1500, 15000):
+        path = grow(K, 0.704, K, catch_of("perch"))[:-1]
+        np.testing.assert_allclose(lesson.names.run(K, 0.704, K, catch_of("perch")), path)
+        shares.append(path[-1] / K)
+    assert shares[0] == 0 < shares[1] < 0.6 and shares[2] > 0.95
+
+
+def test_what_the_chapter_says_of_the_histories():
+    B = {stock: pd.Series(true_path(stock), catch_of(stock).index) for stock in TABLE_2}
+    assert B["perch"][2008] > 695 > B["perch"][2014] > B["perch"][2011]
+    assert set(catch_of("perch").nlargest(3).index) == {2008, 2009, 2010}
+    assert (round(0.704 * 1386 / 4), 1386 / 2, round(1386, -1)) == (244, 693, 1390)
+    assert round(B["dagaa"][2014] / 1600) == 8
+    rate = catch_of("tilapia") / B["tilapia"]
+    assert rate[2000] < 0.285 < rate.loc[2001:].min() and 0.57 < rate[2014] < 0.6
+    assert B["tilapia"][2014] < B["tilapia"][2001] / 2
+    assert B["haplochromines"][1997] < 418 < B["haplochromines"].loc[2004:].min()
+    assert round(100 * (settles_at("perch", 0.352) / 654 - 1)) == round(100 * (693 / 654 - 1)) == 6
+
+
+def fished(stock, rates):
+    """The biomass and the catch in each year from 2015, under these harvest rates."""
+    r, K, end, *_ = TABLE_2[stock]
+    B, rows = grow(end, r, K, [catch_of(stock)[2014]])[1], []
+    for rate in rates:
+        rows.append((B, rate * B))
+        B = grow(B, r, K, [rate * B])[1]
+    return np.transpose(rows)
+
+
+def test_half_the_tilapia_rate_costs_half_the_catch_and_wins_it_back(lesson):
+    B, catch = fished("tilapia", [59.6813 / 102 / 2] * 30)
+    assert 0.4 < catch[0] / 59.6813 < 0.5 and catch[10] > 59.6813
+    assert 0.95 < B[-1] / 225.5 < 1
+    outcomes = lesson.names.outcomes
+    assert outcomes["New rate"]["Tilapia"] == f"{B[-1]:.0f} ({catch[-1]:.0f})"
+    for name, stock in {"Nile perch": "perch", "Tilapia": "tilapia"}.items():
+        r, K, end, *_ = TABLE_2[stock]
+        years = np.count_nonzero(grow(end, r, K, [catch_of(stock)[2014]] * 30))
+        assert outcomes["Same catch"][name] == f"empty by {2014 + years}"
+
+
+def test_the_chapters_simulated_surveys_determine_tilapia_and_not_dagaa(lesson):
+    fits, catch = lesson.names.fits, catch_of("tilapia").to_numpy()[:-1]
+    assert {stock: fit.status for stock, fit in fits.items()} == {"tilapia": "ok", "dagaa": "unidentified"}
+    survey = lesson.figures["Figure D"].axes[0].lines[1].get_ydata()
+
+    def residuals(x):
+        gaps = np.log(survey / np.maximum(grow(x[2], x[0], x[1], catch), 1e-6))
+        return gaps - gaps.mean()
+
+    r, K, _ = least_squares(residuals, [0.57, 451, true_path("tilapia")[0]], x_scale="jac").x
+    assert fits["tilapia"].estimates["MSY"] == pytest.approx(r * K / 4, rel=1e-3)
+
+    rival, truth = grow(8600, 0.27, 8500, catch_of("dagaa"))[:-1], true_path("dagaa")
+    assert lesson.names.gap == pytest.approx(np.abs(rival / truth * truth.sum() / rival.sum() - 1).max())
+    assert lesson.names.gap < 0.03
+
+
+def test_your_turn_has_a_catch_at_which_tilapia_no_longer_recover():
+    assert [grow(102, 0.57, 451, [catch] * 20)[-1] > 102 for catch in (40, 50)] == [True, False]
+
+
+def test_the_exercises(lesson):
+    names, settled = lesson.names, settles_at("tilapia", 0.8 * 0.285)
+    assert f"settles at {settled:.0f} kt, and yields {0.228 * settled:.1f} kt" in lesson.html
+    assert "gives up 4% of the MSY, for a stock 20% larger" in lesson.html
+
+    B, catch = fished("tilapia", [0] * 3 + [0.285] * 7)
+    assert B[2] < 225.5 < B[3] and names.closed == 3
+    half = fished("tilapia", [59.6813 / 102 / 2] * 10)[1].sum()
+    assert names.landed == pytest.approx({"closure": catch.sum(), "half": half})
+    assert catch.sum() > half
+
+    # A fixed catch lasts only from above the lower root of surplus = catch.
+    (high, low), (_, too_high) = (np.sort(np.roots([0.704 / 1390, -0.704, C]))[::-1] for C in (243, 244))
+    assert low < 654 < too_high
+    assert names.quotas[243].iloc[-1] == pytest.approx(high, rel=1e-4)
+    assert names.quotas[244].idxmin() == 2014 + np.count_nonzero(grow(654, 0.704, 1390, [244] * 200))

@@ -118,6 +118,11 @@ def test_a_claim_may_borrow_its_value(ledger_of):
     assert (ledger.value("again"), ledger.value("r")) == (1200, 0.25)
 
 
+def test_a_printed_number_stands_for_all_that_round_to_it(ledger_of):
+    ledger = ledger_of(n=number("1,200"), short=("number", 'printed = "1390"\ndigits = 3\nunit = "t"'))
+    assert (ledger.unrounded("n"), ledger.unrounded("short")) == ((1199.5, 1200.5), (1385, 1395))
+
+
 @pytest.mark.parametrize("times", [0, 2])
 def test_a_claim_not_shown_exactly_once_stops_the_build(ledger_of, times):
     output = {"data": {RESULTS_MIME: {"results": [ledger_of(n=number("1")).number("n", 1).to_json()]}}}
