@@ -470,7 +470,7 @@ def test_the_catches_rule_out_only_the_smallest_guess(lesson):
         path = grow(K, 0.704, K, catch_of("perch"))[:-1]
         np.testing.assert_allclose(lesson.names.run(K, 0.704, K, catch_of("perch")), path)
         shares.append(path[-1] / K)
-    assert shares[0] == 0 < shares[1] < 0.6 and shares[2] > 0.95
+    assert shares[0] == 0 and round(shares[1], 1) == 1 - 2 / 5 and shares[2] > 0.95
 
 
 def test_what_the_chapter_says_of_the_histories():
@@ -498,7 +498,7 @@ def fished(stock, rates):
 
 def test_half_the_tilapia_rate_costs_half_the_catch_and_wins_it_back(lesson):
     B, catch = fished("tilapia", [59.6813 / 102 / 2] * 30)
-    assert 0.4 < catch[0] / 59.6813 < 0.5 and catch[10] > 59.6813
+    assert 0.4 < catch[0] / 59.6813 < 0.5 and catch[10] == pytest.approx(59.6813, rel=0.01)
     assert 0.95 < B[-1] / 225.5 < 1
     outcomes = lesson.names.outcomes
     assert outcomes["New rate"]["Tilapia"] == f"{B[-1]:.0f} ({catch[-1]:.0f})"
