@@ -31,6 +31,9 @@ parts:
             title: Its checks
       - file: book/mpele2014_taxation
         title: "Taxation: Mpele, Nkansah-Gyekye and Makinde (2014b)"
+        sections:
+          - file: book/checks/mpele2014_taxation
+            title: Its checks
   - caption: What we found
     chapters:
       - file: book/ledger

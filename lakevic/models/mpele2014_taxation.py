@@ -1,8 +1,8 @@
-"""Nile perch `x`, tilapia `y` and dagaa `z` under a tax: Mpele, Nkansah-Gyekye and Makinde (2014)."""
+"""Nile perch `x`, tilapia `y` and dagaa `z` under a tax: Mpele, Nkansah-Gyekye and Makinde (2014b)."""
 
 import functools
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [  # noqa: RUF022
     "BREAK_EVEN_TAXES", "EFFORTS", "FATES", "FIXED_EFFORT", "MODEL", "PER_HEAD", "RENT", "STOCKS", "TAXES",
     "equilibrium_formula", "optimal_tax", "rates_of_return", "rest_conditions", "shadow_prices",
+    "solve_conditions",
     "x", "y", "z", "E1", "E2", "E3", "r1", "r2", "r3", "a1", "a2", "a3", "q1", "q2", "q3",
     "p1", "p2", "p3", "c1", "c2", "c3", "tau1", "tau2", "tau3", "phi1", "phi2", "phi3",
     "rho", "gamma", "psi", "delta",
@@ -156,6 +157,35 @@ def shadow_prices(values: Mapping[str, float]) -> "pd.Series[float]":
     It equals the tax where a fishery is open, and exceeds it where one is closed.
     """
     return _series(STOCKS, _optimum(values)[2])
+
+
+def solve_conditions(
+    conditions: Iterable[sympy.Expr],
+    taxes: Mapping[sympy.Symbol, sympy.Expr],
+    values: Mapping[str, float],
+    near: Iterable[float],
+) -> dict[str, float]:
+    """The entries of Table 3 that follow from conditions in the form of (47)-(49), right or not.
+
+    Parameters
+    ----------
+    conditions
+        Six expressions that must be zero, in x_delta, y_delta, z_delta, E1_delta, E2_delta and E3_delta.
+    taxes
+        Each of tau1_delta, tau2_delta and tau3_delta, in terms of those and of `values`.
+    near
+        The six stocks and efforts at which the search starts.
+
+    Raises
+    ------
+    ValueError
+        If the search finds no solution.
+    """
+    unknowns = [sympy.Symbol(f"{state}_delta") for state in MODEL.states]
+    roots = sympy.nsolve(list(conditions), unknowns, list(near), prec=20)
+    found = {unknown.name: float(root) for unknown, root in zip(unknowns, roots, strict=True)}
+    found |= {tax.name: evaluate(rule, {**values, **found}) for tax, rule in taxes.items()}
+    return {name.removesuffix("_delta"): float(value) for name, value in found.items()}
 
 
 Array = NDArray[np.float64]

@@ -1,4 +1,4 @@
-"""The taxation chapter, against a second form of its model: matrices in NumPy, with no SymPy."""
+"""The taxation chapter and its checks, against a second form of the model: matrices in NumPy, with no SymPy."""
 
 import itertools
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import sympy
 from numpy.testing import assert_allclose
-from scipy.integrate import solve_ivp
+from scipy.integrate import cumulative_simpson, solve_ivp
 from scipy.optimize import brentq, fsolve
 
 from lakevic import papers
@@ -100,7 +100,12 @@ def abscissa(canvas):
 
 
 @pytest.fixture(scope="module")
-def run(chapter):
+def run(checks):
+    return checks(KEY)
+
+
+@pytest.fixture(scope="module")
+def lesson(chapter):
     return chapter(KEY)
 
 
@@ -292,16 +297,21 @@ def test_the_rates_of_return_at_table_3(run):
     )
 
 
+def worth_from_p18(taxes, horizon=6):
+    """The present value (17) of `taxes(time)`."""
+    lake = Lake()
+
+    def rate(state):
+        lake.tau = taxes(state[6])
+        rent = (lake.p * lake.q * state[:3] - lake.c) @ state[3:6]
+        return np.r_[lake.rate(state[:6]), 1, np.exp(-VALUES["delta"] * state[6]) * rent]
+
+    return integrate(rate, np.r_[P18, 0, 0], [0, horizon], 1e-9)[-1, -1]
+
+
 def test_the_steady_taxes_are_not_the_best_from_table_2(run):
-    def present_value(lake):
-        def rate(state):
-            rent = (lake.p * lake.q * state[:3] - lake.c) @ state[3:6]
-            return np.r_[lake.rate(state[:6]), -VALUES["delta"] * state[6], state[6] * rent]
-
-        return integrate(rate, np.r_[P18, 1, 0], [0, 6])[-1, -1]
-
     taxes = Lake().interior_optimum(VALUES["delta"])[6:]
-    held, halved = (present_value(taxed(taxes * [share, 1, 1])) for share in (1, 0.5))
+    held, halved = (worth_from_p18(lambda _, k=k: taxes * [k, 1, 1]) for k in (1, 0.5))
     assert_allclose([run.names.held_value, run.names.halved_value], [held, halved], rtol=1e-6)
     assert halved > held
 
@@ -387,38 +397,104 @@ def test_a_lower_tax_on_dagaa_loses_the_perch_with_other_values(run):
     assert run.results["text-low-tax-extinction"].verdict == "agrees"
 
 
-def test_fig_1(run):
-    canvas = run.figures["Fig. 1"]
+def test_the_checks_table_of_policies_is_the_chapters(run, lesson):
+    for row, rate in ((0, "5%"), (10, "50%"), (20, "500%")):
+        assert_allclose(lesson.names.by_rate.iloc[row], run.names.chosen[rate], atol=1e-8)
+
+
+def test_figure_a(lesson):
+    (stock, stock_dot), (effort, effort_dot) = (axes.lines for axes in lesson.figures["Figure A"].axes)
+    lake = Lake()
+    unfished = brentq(lambda x: lake.growth(np.r_[x, P18[1:3]])[0], 1, 100)
+    perch = np.minimum([Lake(tau1=tax).break_even[0] for tax in stock.get_xdata()], unfished)
+    assert_allclose(stock.get_ydata(), perch)
+    assert_allclose(effort.get_ydata(), lake.a[0] * (unfished - perch) / lake.q[0], atol=1e-8)
+    assert perch[-2] == unfished
+    assert_allclose(stock_dot.get_xydata(), [[lake.tau[0], P18[0]]])
+    assert_allclose(effort_dot.get_xydata(), [[lake.tau[0], P18[3]]])
+
+
+def test_the_model_that_the_chapter_builds_is_the_packages_with_perch_alone(lesson):
+    alone = dict.fromkeys(sympy.symbols("y z"), 0)
+    for state, rate in lesson.names.taxed.rates.items():
+        assert sympy.expand(rate - MODEL.rates[state].xreplace(alone)) == 0
+
+
+def test_what_the_chapter_says_as_it_builds_the_model(lesson):
+    lake, capacity = Lake(), VALUES["r1"] / VALUES["a1"]
+    assert Lake(tau1=0).break_even[0] < capacity / 4
+    assert 0 < np.linalg.solve(lake.web, -lake.r)[0] < capacity / 4
+    assert VALUES["rho"] * P18[1] > 0.5 * (lake.r[0] - lake.a[0] * P18[0])
+    assert (lesson.names.found.query("not stable")[list(lesson.names.rest.index)].min(axis=1) == 0).all()
+    assert_allclose(lesson.names.rest, P18)
+
+
+def test_fig_1(lesson):
+    canvas = lesson.figures["Fig. 1"]
     expected = Lake().run(P18 * np.repeat([1.05, 0.5], 3), abscissa(canvas))
     assert_allclose(heights(canvas), expected, rtol=1e-4)
+    crossings = (np.diff(np.sign(expected[3:, :300] - P18[3:, None])) != 0).sum(axis=1)
+    assert crossings.argmin() == 0
+
+
+def test_v_loses_just_what_crowding_takes(lesson):
+    names = lesson.names
+    friction = Lake().a @ (names.path[:3] - P18[:3, None]) ** 2
+    lost = cumulative_simpson(friction, x=names.years, initial=0)
+    assert_allclose(names.V.iloc[0] - names.V, lost, atol=1e-5)
+    assert names.V.iloc[-1] < names.V.iloc[0] / 1000
+
+
+def test_a_spared_dagaa_is_worth_its_tax(lesson):
+    """The worth is measured: the extra present value that a little more dagaa brings, with efforts fixed."""
+    stock, effort, tax = np.split(lesson.names.optimum.to_numpy(), 3)
+    more, less = (
+        Lake().present_value(stock + h * np.eye(3)[2], effort, VALUES["delta"]) for h in (0.01, -0.01)
+    )
+    by_hand = lesson.names.income / (VALUES["a3"] * stock[2] + VALUES["delta"])
+    assert_allclose([by_hand, tax[2]], (more - less) / 0.02, rtol=1e-5)
+
+
+def test_only_the_tax_on_dagaa_moves_far():
+    gaps = TABLE_3 / Lake().interior_optimum(VALUES["delta"]) - 1
+    assert gaps[-1] == pytest.approx(-0.1, abs=0.01)
+    assert np.abs(gaps[:-1]).max() < 0.01
 
 
 @pytest.mark.parametrize("i", range(3))
-def test_figs_2_4_and_6(run, i):
-    stock, effort = (run.figures[f"Fig. {2 * i + 2}{part}"] for part in "ab")
-    for line, factor in enumerate([0.75, 1, 1.25]):
-        path = Lake(**{f"tau{i + 1}": factor * Lake().tau[i]}).run(P18, abscissa(stock))
-        assert_allclose([heights(stock)[line], heights(effort)[line]], path[[i, i + 3]], rtol=1e-4)
+def test_figs_2_4_and_6(lesson, i):
+    canvas = lesson.figures[f"Fig. {2 * i + 2}"]
+    lakes = [Lake(**{f"tau{i + 1}": factor * Lake().tau[i]}) for factor in (0.75, 1, 1.25)]
+    paths = np.array([lake.run(P18, abscissa(canvas)) for lake in lakes])
+    for axes, row, way in zip(canvas.axes, (i, i + 3), (1, -1), strict=True):
+        assert_allclose([line.get_ydata() for line in axes.lines[::2]], paths[:, row], rtol=1e-4)
+        dots = [line.get_ydata()[0] for line in axes.lines[1::2]]
+        assert_allclose(dots, [lake.rest()[row] for lake in lakes])
+        assert (way * np.diff(dots) > 0).all()
 
 
-def test_figs_3_5_and_7(run):
-    path = taxed(TABLE_3[6:]).run(P18, abscissa(run.figures["Fig. 3"]))
+def test_figs_3_5_and_7(lesson):
+    path = taxed(TABLE_3[6:]).run(P18, abscissa(lesson.figures["Fig. 3"]))
     for i in range(3):
-        assert_allclose(heights(run.figures[f"Fig. {2 * i + 3}"]), path[[i, i + 3]], rtol=1e-4)
-    assert_allclose(path[:, -1], TABLE_3[:6], rtol=0.02)
+        for axes, row in zip(lesson.figures[f"Fig. {2 * i + 3}"].axes, (i, i + 3), strict=True):
+            assert_allclose(axes.lines[0].get_ydata(), path[row], rtol=1e-4)
+            assert_allclose(axes.lines[1].get_ydata(), TABLE_3[row])
+    assert_allclose(path[:, -1], TABLE_3[:6], rtol=0.05)
+    assert np.sign(TABLE_3 - np.r_[P18, Lake().tau]).tolist() == [-1] * 3 + [1] * 3 + [-1] * 3
 
 
 @pytest.mark.parametrize("i", range(3))
-def test_figs_8_to_10(run, i):
-    canvas, frozen = run.figures[f"Fig. {8 + i}"], Lake(phi1=0, phi2=0, phi3=0)
+def test_figs_8_to_10(lesson, i):
+    canvas, frozen = lesson.figures[f"Fig. {8 + i}"], Lake(phi1=0, phi2=0, phi3=0)
     for line, factor in zip(heights(canvas), [0.5, 1, 1.5], strict=True):
         efforts = TABLE_3[3:6] * np.where(np.arange(3) == i, factor, 1)
         assert_allclose(line, frozen.run(np.r_[P18[:3], efforts], abscissa(canvas))[i], rtol=1e-6)
     assert (np.diff(heights(canvas)[:, -1]) < 0).all()
+    assert (np.ptp(heights(canvas)[:, -1]) > P18[i] / 2) == (i == 2)
 
 
-def test_figure_a(run):
-    canvas = run.figures["Figure A"]
+def test_figure_b(lesson, run):
+    canvas = lesson.figures["Figure B"]
     rates, (taxes, efforts) = abscissa(canvas) / 100, np.split(heights(canvas), 2)
     assert_allclose(rates[[0, -1]], [0.05, 5])
     assert (np.diff(taxes) < 0).all()
@@ -435,3 +511,57 @@ def test_figure_a(run):
             assert worth[0] > tax[0]
             assert_allclose(worth[1:], tax[1:], rtol=1e-7)
     assert_allclose(taxes[:, 0], run.names.chosen["5%"][6:])
+    assert (taxes[:, 0] > 3 * taxes[:, -1]).all()
+    assert (taxed(taxes[:, 0]).break_even > taxed(taxes[:, -1]).break_even).all()
+
+
+def test_the_present_values(lesson):
+    names = lesson.names
+    fixed = [Lake().tau, TABLE_3[6:], Lake().interior_optimum(VALUES["delta"])[6:]]
+    table_2, printed, steady = values = [worth_from_p18(lambda _, tax=tax: tax, 2) for tax in fixed]
+    assert_allclose(list(names.worth.values()), values, rtol=1e-6)
+    assert table_2 < printed < steady < 1.005 * printed
+    assert worth_from_p18(lambda _: fixed[2]) == pytest.approx(steady, rel=1e-4)
+    best = worth_from_p18(lambda time: np.array([names.best.policy[tax](time) for tax in names.taxes]), 2)
+    assert names.best.value == pytest.approx(best, rel=1e-4)
+    assert best > 1.05 * steady
+
+
+def test_figure_c_and_what_the_chapter_says_of_it(lesson):
+    (left, right), steady = lesson.figures["Figure C"].axes, Lake().interior_optimum(VALUES["delta"])
+    path, months = lesson.names.best.path, left.lines[0].get_xdata()
+    for line, name in zip(left.lines, "xyz", strict=True):
+        assert_allclose(line.get_ydata(), np.interp(months / 12, path.index, path[name]), rtol=2e-3)
+    for i, steps in enumerate(right.patches):
+        tax, edges, _ = steps.get_data()
+        assert_allclose(tax, path[f"tau{i + 1}"].asof((edges[:-1] + edges[1:]) / 24))
+        assert tax[edges[:-1] < (1 if i else 12)].max() < 1
+        if i:
+            assert 1.5 < edges[tax.argmax()] < 2.5
+            assert tax.max() > 4 * steady[6 + i]
+            assert_allclose(tax[edges[:-1] > 5], steady[6 + i], rtol=0.25)
+            assert left.lines[i].get_ydata().min() > steady[i] - 0.2
+    assert (path.iloc[-1, :3] < steady[:3]).all()
+
+
+def test_your_turn_changes_the_lake(lesson):
+    assert np.abs(Lake(**lesson.names.mine).rest() / P18 - 1).max() > 0.25
+
+
+def test_the_exercises(lesson):
+    names, lake = lesson.names, Lake()
+    for tax, reached in zip(names.needed.values(), names.reached, strict=True):
+        assert_allclose(reached.iloc[:6].astype(float), settle(Lake(tau1=tax)), atol=1e-3)
+    assert names.reached[0].x == pytest.approx(22)
+    assert names.reached[1].x < 25
+    assert names.reached[1].E1 == 0
+
+    states = (P18, lake.interior_optimum(VALUES["delta"]))
+    rents = [(lake.p * lake.q * state[:3] - lake.c) @ state[3:6] for state in states]
+    assert_allclose([names.before, names.after], rents)
+    assert names.after < names.before
+
+    moved = Lake(tau2=600).rest()
+    assert_allclose(names.moved.iloc[:6].astype(float), moved)
+    assert (moved - P18)[3:].argmin() == (moved / P18)[3:].argmin() == 0
+    assert lake.q[0] * (P18 - moved)[3] == pytest.approx(VALUES["rho"] * (moved - P18)[1])

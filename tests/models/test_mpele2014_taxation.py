@@ -6,6 +6,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+import sympy
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, fsolve, minimize
@@ -266,3 +267,15 @@ def test_a_series_serves_and_the_taxes_are_not_needed():
         optimal_tax(values.drop("delta"))
     with pytest.warns(UserWarning, match="did you mean 'delta'"):
         optimal_tax(VALUES | {"Delta": 1})
+
+
+def test_solving_the_models_own_conditions_gives_the_optimal_steady_tax():
+    lake = Lake(delta=1)
+    names = {name: sympy.Symbol(f"{name}_delta") for name in (*MODEL.states, *tax.TAXES)}
+    conditions = [rate - lake.delta for rate in tax.rates_of_return()] + [tax.PER_HEAD[s] for s in tax.STOCKS]
+    taxes = {names[t]: rule.xreplace(names) for t, rule in zip(tax.TAXES, tax.BREAK_EVEN_TAXES, strict=True)}
+    in_numbers = [condition.xreplace(names).subs(lake.values) for condition in conditions]
+    found = tax.solve_conditions(in_numbers, taxes, lake.values, [20, 20, 20, 20, 30, 10])
+    stock = lake.stationary_stocks([20, 20, 20])
+    assert list(found) == list(optimal_tax(lake.values).index)
+    assert_allclose(list(found.values()), np.r_[stock, lake.growth(stock) / lake.q, lake.margin(stock)])
