@@ -1,4 +1,4 @@
-"""The taxation chapter and its checks, against a second form of the model: matrices in NumPy, with no SymPy."""
+"""The taxation chapter and its checks, against a second form of the model: NumPy matrices, with no SymPy."""
 
 import itertools
 
