@@ -86,6 +86,10 @@ def _assess(args: argparse.Namespace) -> int:
     weights = dict(args.weights or [])
     if len(weights) < len(args.weights or []):
         raise InputError("--weight names one index twice")
+    if args.report:
+        from lakevic.drawing import load_matplotlib
+
+        load_matplotlib(keep_backend=False)
     result = assess(args.file, **given | {"weights": weights, "jobs": args.jobs})
     if args.json:
         _show(json.dumps(result.to_list() if isinstance(result, Stocks) else result.to_dict(), indent=2))

@@ -383,6 +383,13 @@ def test_a_readers_settings_fail_no_sync_or_nbval_and_change_no_figure(odd_machi
     assert image_of(stored) == image_of(drawn[1])
 
 
+def test_a_readers_settings_add_no_remark_to_an_assessment_with_a_report(odd_machine, tmp_path):
+    table = BOOK.parent / "tests" / "inputs" / "clean.csv"
+    command = [sys.executable, "-m", "lakevic", "assess", table, "--report", "report.html"]
+    run = subprocess.run(command, cwd=tmp_path / "book", env=odd_machine, capture_output=True)
+    assert (run.returncode, run.stderr) == (0, b"")
+
+
 def test_settings_read_before_the_first_figure_do_not_change_it(tmp_path):
     (tmp_path / "matplotlibrc").write_text("lines.linewidth: 9\nlines.markersize: 9", encoding="utf-8")
     program = """import matplotlib; from lakevic import display

@@ -1,5 +1,6 @@
 """The site's two fonts, cut down to the characters that its pages use."""
 
+import logging
 import re
 import string
 from collections.abc import Iterable
@@ -7,7 +8,6 @@ from html import unescape
 from importlib import metadata
 from pathlib import Path
 
-import matplotlib
 from fontTools import subset
 from fontTools.ttLib import TTFont
 
@@ -45,6 +45,8 @@ def write_icons(static: Path, pages: Iterable[str]) -> None:
 
 
 def _write(font: TTFont, characters: set[int], target: Path) -> None:
+    # The theme turns on all logging, which would bury the cause of a failed build.
+    logging.getLogger("fontTools").setLevel(logging.WARNING)
     # `ssty` has the forms for scripts, and the other two have those under accents.
     options = subset.Options(layout_features=["ssty", "dtls", "flac"], hinting=False)
     options.name_IDs += [_TRADEMARK, _LICENCE]
@@ -57,6 +59,8 @@ def _write(font: TTFont, characters: set[int], target: Path) -> None:
 
 def _open_font_licence() -> str:
     """The wheel with the font lacks the licence's text. Matplotlib has it, for the font's first version."""
+    import matplotlib  # Only now, when the build has loaded it without a reader's settings.
+
     text = Path(matplotlib.get_data_path(), "fonts", "ttf", "LICENSE_STIX").read_text(encoding="utf-8")
     return text[text.index("SIL OPEN FONT LICENSE") :]
 

@@ -68,7 +68,11 @@ def verdicts(site):
     ]
 
 
-def test_an_edit_shows_everywhere_and_a_fault_leaves_the_last_good_site(shipped, tmp_path, capsys):
+def test_an_edit_shows_everywhere_and_a_fault_leaves_the_last_good_site(
+    shipped, tmp_path, capsys, monkeypatch
+):
+    write(tmp_path / "matplotlibrc", "text.latex.unicode: True")
+    monkeypatch.setenv("MATPLOTLIBRC", str(tmp_path))
     book = tmp_path / "my book"
     site, parameters = book / "_build" / "html", book / "data" / "toy" / "parameters.toml"
     assert main(["build", str(book)]) == 0
@@ -95,7 +99,8 @@ def test_an_edit_shows_everywhere_and_a_fault_leaves_the_last_good_site(shipped,
     write(parameters, read(parameters).replace("half", "0.4"))
     write(book / "book" / "index.md", "# Front\n\n[A dead link](nowhere.md)\n")
     assert main(["build", str(book)]) == 1
-    assert "nowhere" in capsys.readouterr().err
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "nowhere" in line
     assert {path: path.read_bytes() for path in site.rglob("*") if path.is_file()} == good
     assert list(site.parent.iterdir()) == [site]
 
