@@ -24,6 +24,9 @@ parts:
             title: Its checks
       - file: book/mayengo2014
         title: "Pollution: Mayengo, Luboobi and Kuznetsov (2014)"
+        sections:
+          - file: book/checks/mayengo2014
+            title: Its checks
       - file: book/mpele2014_hyacinth
         title: "Water hyacinth: Mpele, Nkansah-Gyekye and Makinde (2014a)"
         sections:

@@ -18,7 +18,7 @@ __all__ = [
     *("x", "y", "r1", "r2", "k1", "k2", "q1", "q2", "E1", "E2", "d1", "d2", "alpha", "beta", "A"),
     *("a1", "a2", "p1", "p2", "rho", "lambda1", "lambda2"),
     *("jacobian", "determinant", "single_species", "coexistence", "usual_msy", "optimal_steady_state"),
-    *("with_predation", "predation_needed", "predation_thresholds"),
+    *("with_predation", "predation_needed", "predation_thresholds", "table_results"),
 ]
 
 Values = Mapping[str, float]
@@ -114,6 +114,19 @@ def coexistence(values: Values) -> pd.DataFrame:
     """The rows of `MODEL.equilibria` with both species, the most tilapia first. There are up to three."""
     found = MODEL.equilibria(values)
     return found[(found["x"] > 0) & (found["y"] > 0)].sort_values("x", ascending=False, ignore_index=True)
+
+
+def table_results(values: Values) -> pd.Series:
+    """The results that end a column of Table 1 or 2: `x_msy`, `y_msy`, `x_star` and `y_star`.
+
+    The first two are (8) and (11), which are stocks only where positive. The last two are the first row of
+    `coexistence`.
+    """
+    both = coexistence(values)
+    if both.empty:
+        raise ValueError("no equilibrium has both species at these values")
+    points = {f"{stock}_msy": evaluate(single_species(stock).msy_point, values) for stock in MODEL.states}
+    return pd.Series(points | {"x_star": both.at[0, "x"], "y_star": both.at[0, "y"]})
 
 
 def usual_msy(values: Values) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""The chapter on Mayengo et al. (2014), against routes that do not pass through its own algebra."""
+"""The chapter on Mayengo et al. (2014) and its checks, against routes that avoid their own algebra."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from scipy.optimize import brentq, fsolve, minimize_scalar
 from lakevic import papers
 from lakevic.ledger import formulas
 from lakevic.ledger.claims import read_claims
-from lakevic.models.mayengo2014 import NET_RATES, A, k1, k2, predation_thresholds
+from lakevic.models.mayengo2014 import MODEL, NET_RATES, A, k1, k2, predation_thresholds
 
 from ..models.mayengo_reference import (
     UNFISHED,
@@ -30,7 +30,12 @@ each_case = pytest.mark.parametrize("case", CASES)
 
 
 @pytest.fixture
-def run(chapter):
+def run(checks):
+    return checks(KEY)
+
+
+@pytest.fixture
+def lesson(chapter):
     return chapter(KEY)
 
 
@@ -284,16 +289,17 @@ def test_the_table_of_thresholds(book, case):
 
 
 @each_case
-def test_the_papers_figures(run, case):
-    p, lines = CASES[case], run.figures[f"Fig. {case}"].axes[0].lines
+def test_the_papers_figures(lesson, case):
+    p, lines = CASES[case], lesson.figures[f"Fig. {case}"].axes[0].lines
     times, start = lines[0].get_xdata(), [p["x0"], p["y0"]]
     expected = solve_ivp(lambda _, s: rates(s, p), times[[0, -1]], start, "DOP853", times, rtol=1e-11).y
     assert [line.get_label() for line in lines] == ["Tilapia", "Nile perch"]
-    assert np.array([line.get_ydata() for line in lines]) == pytest.approx(expected, rel=1e-6)
+    assert np.array([line.get_ydata() for line in lines]) == pytest.approx(expected / 1000, rel=1e-6)
+    assert (np.diff(expected) > -1).all()
 
 
 @pytest.mark.parametrize("i", [1, 2])
-def test_figure_a(run, i):
+def test_figure_e(run, i):
     def thousands(p, effort):
         stock = net(p | {f"E{i}": effort}, i) * p[f"k{i}"] / p[f"r{i}"]
         return np.maximum(p[f"q{i}"] * effort * stock, 0) / 1000
@@ -301,7 +307,7 @@ def test_figure_a(run, i):
     def polluted(case, death):
         return CASES[case] | {f"d{i}": death}
 
-    left, right = run.figures["Figure A"].axes[2 * i - 2 : 2 * i]
+    left, right = run.figures["Figure E"].axes[2 * i - 2 : 2 * i]
     for line, p in zip(left.lines, CASES.values(), strict=True):
         assert line.get_ydata() == pytest.approx(thousands(p, line.get_xdata()), abs=1e-9)
     deaths, efforts = right.lines[0].get_xdata(), np.linspace(0, 20, 20_001)
@@ -312,21 +318,21 @@ def test_figure_a(run, i):
         assert line.get_ydata() == pytest.approx(expected, abs=1e-9)
 
 
-def test_figure_b(run):
-    lines = run.figures["Figure B"].axes[0].lines
+def test_figure_c(lesson):
+    lines = lesson.figures["Figure C"].axes[0].lines
     assert len(lines) == 4
     for line in lines:
-        case, kind = line.get_label().removeprefix("Case ").split(", ")
-        for alpha, x in line.get_xydata()[2:-2:10]:
-            p = scaled(CASES[case], alpha)
+        water, kind = line.get_label().split(", ")
+        for alpha, x in line.get_xydata()[2:-2:10] * [1, 1000]:
+            p = scaled(CASES["1a" if water == "Polluted" else "1b"], alpha)
             state = np.array([x, brentq(lambda y, x=x, p=p: rates((x, y), p)[1], 1, 1e7)])
             assert rates(state, p)[0] == pytest.approx(0, abs=1e-5)
             assert (np.linalg.eigvals(differences(state, p)).real.max() < 0) == (kind == "stable")
 
 
-def test_figure_c(run, book):
+def test_figure_f(run, book):
     outcomes, attractors = [], []
-    for ax, alpha in zip(run.figures["Figure C"].axes, book.strengths, strict=True):
+    for ax, alpha in zip(run.figures["Figure F"].axes, book.strengths, strict=True):
         p, (*paths, tilapia, perch) = (
             scaled(CASES["1a"], alpha),
             [line.get_xydata() * 1000 for line in ax.lines],
@@ -339,3 +345,147 @@ def test_figure_c(run, book):
         attractors.append(sum(dot.get_facecolor()[0, 0] < 1 for dot in ax.collections))
     assert outcomes == [{True}, {True}, {True, False}, {False}]
     assert attractors == [1, 1, 2, 1]
+
+
+def rest(p):
+    return settle([3e5, 3e5], p)
+
+
+def greatest_yields(p):
+    stocks = np.linspace(0, 6e5, 60_001)
+    return np.array(
+        [rates(stocks * axis[:, None], p | UNFISHED)[i].max() for i, axis in enumerate(np.eye(2))]
+    )
+
+
+@pytest.mark.parametrize("n", "12")
+def test_the_opening_and_the_rises(lesson, n):
+    polluted, clean = CASES[f"{n}a"], CASES[f"{n}b"]
+    kept = rest(polluted) / rest(clean)
+    assert ((1 - kept > 0.31) & (1 - kept < 0.501)).all()
+    assert (greatest_yields(polluted) / greatest_yields(clean) < kept).all()
+    assert list(lesson.names.rises[f"example {n}"]) == pytest.approx([*(1 / kept - 1)] * 2, rel=1e-5)
+
+
+def test_figure_a(lesson):
+    p = CASES["1a"]
+    for ax, route in zip(lesson.figures["Figure A"].axes, (rest, greatest_yields), strict=True):
+        lakes = [p | {"d1": k * p["d1"], "d2": k * p["d2"]} for k in ax.lines[0].get_xdata()[::5]]
+        drawn = np.array([line.get_ydata()[::5] for line in ax.lines]).T * 1000
+        assert drawn == pytest.approx(np.array([route(lake) for lake in lakes]), rel=1e-6)
+        assert [lakes[0], lakes[2]] == [CASES["1b"], p]
+
+
+def test_the_model_that_the_chapter_builds_and_what_it_says_of_it(lesson):
+    names, p = lesson.names, CASES["1a"]
+    for built, rate in zip((names.tilapia, names.perch), MODEL.rates.values(), strict=True):
+        assert sympy.cancel(built - rate) == 0
+    assert 0.4 < 1 - alone(p)[0] / p["k1"] < 0.5
+    assert p["d1"] == pytest.approx(5 * p["q1"] * p["E1"])
+    assert 0 < alone(p)[0] - rest(p)[0] < 1
+    assert rest(p)[1] == pytest.approx(250_000, rel=0.02)
+    assert settle(names.nearly_empty, p, 40) == pytest.approx(rest(p), rel=1e-3)
+    assert value(names.peak, p) == pytest.approx(alone(p)[0] / 2)
+
+
+@each_case
+def test_the_eigenvalues_are_the_net_rates_and_the_printed_tilapia_a_shade_low(book, case):
+    p = CASES[case]
+    eigenvalues = sorted(-np.linalg.eigvals(differences(rest(p), p)))
+    assert eigenvalues == pytest.approx([net(p, 2), net(p, 1)], abs=1e-5)
+    assert 0 < 1 - book.ledger.value(f"table-{case}-x-star") / rest(p)[0] < 1e-3
+
+
+def test_figure_b(lesson):
+    p = CASES["1a"]
+    arch, line, gap, dots = (each.get_xydata() * 1000 for each in lesson.figures["Figure B"].axes[0].lines)
+    no_perch = (arch[:, 0], 0 * arch[:, 0])
+    assert arch[:, 1] == pytest.approx(rates(no_perch, p | UNFISHED)[0], abs=1e-6)
+    assert arch[:, 1] - line[:, 1] == pytest.approx(rates(no_perch, p)[0], abs=1e-6)
+    assert gap[:, 0] == pytest.approx(arch[rates(no_perch, p)[0].argmax(), 0])
+    assert dots[0] == pytest.approx(arch[arch[:, 1].argmax()])
+    assert dots[1] == pytest.approx(steady_yield(p, 1, p["E1"])[::-1])
+
+
+def test_thousands_of_perch_outlive_12_in_the_chapters_cell(lesson, book):
+    assert lesson.names.hard == pytest.approx(book.beyond)
+    assert net(lesson.names.hard, 2) < 0 and rest(lesson.names.hard)[1] > 2000
+
+
+def test_cleaning_more_than_doubles_the_yields_of_a_lightly_fished_lake(lesson):
+    msy = lesson.names.msy
+    for case, found in msy.items():
+        assert list(found["msy"]) == pytest.approx(greatest_yields(CASES[case]), rel=1e-6)
+        assert (found["effort"] > [1.5 * CASES[case][name] for name in ("E1", "E2")]).all()
+    assert (msy["1b"]["msy"] > 2 * msy["1a"]["msy"]).all()
+    assert (rest(CASES["1b"]) < 2 * rest(CASES["1a"])).all()
+
+
+def test_the_tipping_point_and_the_collapse(lesson):
+    names = lesson.names
+    assert CASES["1a"]["alpha"] < 1e-6 * CASES["1a"]["r1"]
+    assert settle([6e4, 2.75e5], names.hungry)[0] > 2e5 and settle([4e4, 2.75e5], names.hungry)[0] < 1
+    for case, (slight, dwindles, collapses) in names.levels.items():
+        p = CASES[case]
+        assert slight > 10_000 * p["alpha"]
+        assert rest(scaled(p, slight))[0] == pytest.approx(0.99 * alone(p)[0])
+        for alpha, start in ((dwindles, [1, alone(p)[1]]), (collapses, alone(p))):
+            assert [settle(start, scaled(p, k * alpha))[0] > 1 for k in (0.99, 1.01)] == [True, False]
+
+
+def worth_of(start, p):
+    def accounts(time, state):
+        profit = sum(p[f"p{i}"] * p[f"q{i}"] * p[f"E{i}"] * state[i - 1] for i in (1, 2))
+        return [*rates(state[:2], p), np.exp(-p["rho"] * time) * profit]
+
+    return solve_ivp(accounts, (0, 200), [*start, 0], rtol=1e-9).y[2, -1]
+
+
+def test_the_best_paths_and_what_the_chapter_says_of_them(lesson, book):
+    names, p = lesson.names, CASES["1a"] | book.ILLUSTRATIVE
+    assert names.priced == p
+    best = best_steady_state(p)
+    assert best[0] == pytest.approx(p["k1"] * (p["r1"] - p["d1"] - p["rho"]) / (2 * p["r1"]), rel=1e-6)
+    catches = rates(best, p | UNFISHED)
+    efforts = dict(zip(("E1", "E2"), catches / best / [p["q1"], p["q2"]], strict=True))
+    from_timing = {}
+    for name, (papers_efforts, steady, path) in ((name, row.values()) for name, row in names.worth.items()):
+        start = names.starts[name]
+        assert [papers_efforts, steady] == pytest.approx(
+            [worth_of(start, p), worth_of(start, p | efforts)], rel=1e-5
+        )
+        from_timing[name] = (path - steady) / (path - papers_efforts)
+    assert from_timing["nearly empty"] > 0.5 and 0 < from_timing["at equilibrium"] < 0.1
+
+    # With no fishing, each stock climbs a logistic curve to its best level, and earns from then on.
+    speed, full = np.array([net(p | UNFISHED, i) for i in (1, 2)]), alone(p | UNFISHED)
+    closure = np.log((full / names.nearly_empty - 1) / (full / best - 1)) / speed
+    assert list(closure.round()) == [9, 9]
+    earned = [p["p1"], p["p2"]] * catches / p["rho"] @ np.exp(-p["rho"] * closure)
+    assert names.paths["nearly empty"].value == pytest.approx(earned, rel=3e-3)
+
+    *stocks, closed, open_ = lesson.figures["Figure D"].axes
+    for axes in stocks:
+        assert [line.get_ydata()[-1] for line in axes.lines] == pytest.approx(best / 1000, rel=0.01)
+    opening = [line.get_xdata()[np.flatnonzero(line.get_ydata())[0]] for line in closed.lines]
+    assert opening == pytest.approx(closure, abs=1)
+    assert [line.get_ydata()[0] for line in open_.lines] == [high for _, high in names.limits.values()]
+
+
+def test_the_exercises(lesson):
+    names, p = lesson.names, CASES["1a"]
+    assert [rest(p | {"d1": k * names.deadly})[0] > 1 for k in (0.99, 1.01)] == [True, False]
+    assert names.closed == pytest.approx(rest(p | {"E1": 0})[0])
+    assert names.closed < 0.7 * rest(CASES["1b"])[0]
+    for case, found in names.impatient.items():
+        expected = best_steady_state(CASES[case] | {"p1": 1, "p2": 3, "rho": 0.6})
+        assert list(found[["x", "y"]]) == pytest.approx(expected, abs=1)
+        assert list(expected > 1) == [case == "1b"] * 2
+    dirty, clean = scaled(p, 0.2), scaled(CASES["1b"], 0.2)
+    assert rest(dirty) == pytest.approx([0, names.perch_left], abs=1e-3)
+    assert names.possible == pytest.approx(settle(alone(clean), clean)[0])
+    ends = [
+        settle([20_000, names.perch_left], v, 200)[0] for v in (clean, clean | {"E1": 0}, clean | {"E2": 5})
+    ]
+    assert [names.restocked, names.spared, names.helped] == pytest.approx(ends, abs=0.1)
+    assert max(names.restocked, names.spared) < 0.5 and names.helped > 4e5

@@ -54,6 +54,18 @@ def test_rates_and_jacobian_match_a_plain_version_and_its_differences():
     assert evaluate(model.determinant(), at) == pytest.approx(np.linalg.det(slopes), rel=1e-6)
 
 
+@pytest.mark.parametrize("alpha", [1e-6, 0.15])
+def test_table_results_are_half_the_lone_stocks_and_the_end_of_a_run(alpha):
+    p = scaled(CASES["1a"], alpha)
+    expected = zip(["x_msy", "y_msy", "x_star", "y_star"], [*alone(p) / 2, *settle(alone(p), p)], strict=True)
+    assert model.table_results(p).to_dict() == pytest.approx(dict(expected))
+
+
+def test_table_results_need_both_species():
+    with pytest.raises(ValueError, match="no equilibrium has both species"):
+        model.table_results(CASES["1a"] | {"d1": 0.8})
+
+
 @each_case
 def test_without_predation_each_stock_is_logistic(case):
     p, times = CASES[case] | {"alpha": 0, "beta": 0}, np.linspace(0, 40, 9)
