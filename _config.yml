@@ -20,7 +20,6 @@ latex:
 html:
   # Without one, a browser asks the host's root for its own.
   favicon: book/_static/icon.svg
-  extra_footer: Text under CC BY 4.0, code under the MIT licence. Checked by AI models from OCR copies of the papers.
 
 sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, lakevic.site.extension]
@@ -33,8 +32,6 @@ sphinx:
     html_context: {default_mode: auto}
     html_copy_source: false
     html_show_copyright: false
-    # Summaries are fetched from the pages, which a browser forbids under file://.
-    html_show_search_summary: false
     html_theme_options:
       # With the default, the phone menu does not open and the search box shows twice.
       navbar_persistent: []

@@ -7,11 +7,13 @@ dependencies:
   - python=3.11
   - casadi>=3.7
   - fonttools>=4.50
+  - hatchling>=1.27
   - ipykernel>=6.29
   - jinja2>=3.1
   - jupyter-book>=1.0.4,<2
   - jupyterlab>=4
   - jupytext>=1.16
+  - lxml>=5
   - matplotlib-base>=3.8
   - nbclient>=0.10
   - nbval>=0.11

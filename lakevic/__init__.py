@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from lakevic.assessment import assess
 
-__all__ = ["assess"]
+__all__ = ["__version__", "assess"]
+__version__ = "0.2.0"
 
 
 def __getattr__(name: str) -> Any:

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from lakevic import __version__
 from lakevic.assessment.options import GROUPS, KEYWORDS
 from lakevic.errors import InputError
 
@@ -40,9 +41,7 @@ class _Parser(argparse.ArgumentParser):
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
-
-        _show(f"lakevic {version('lakevic')}")
+        _show(f"lakevic {__version__}")
         parser.exit()
 
 

@@ -6,6 +6,7 @@ Text may hold TeX between dollar signs. Output is rounded, so that it is the sam
 import base64
 import html
 import io
+import os
 import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -36,6 +37,9 @@ COLOURS = {
 """A colour for each species, and some for all else, from the colour-blind-safe sets of Okabe-Ito and Tol."""
 
 PLOTTED_MIME = "application/vnd.lakevic.plotted+json"
+SVG_MIME = "application/vnd.lakevic.svg"
+SVG_VARIABLE = "LAKEVIC_WITH_SVG"
+"""Set by the build of the site, which offers each figure as SVG too. A stored notebook has no need of it."""
 _WIDTH_INCHES = 5.8
 _PIXELS_AN_INCH = 160
 _SHOWN_PIXELS_AN_INCH = 105
@@ -108,10 +112,12 @@ def figure(canvas: "Figure", label: str, *, caption: str, alt: str) -> None:
     from IPython.display import display
 
     bundle = {
-        "image/png": base64.b64encode(_png(canvas)).decode("ascii"),
+        "image/png": base64.b64encode(as_png(canvas)).decode("ascii"),
         "text/plain": label,
         PLOTTED_MIME: {"lines": _plotted(canvas)},
     }
+    if SVG_VARIABLE in os.environ:
+        bundle[SVG_MIME] = _svg(canvas)
     width, height = (round(inches * _SHOWN_PIXELS_AN_INCH) for inches in canvas.get_size_inches())
     display(bundle, raw=True, metadata={"image/png": {"alt": alt, "width": width, "height": height}})
     emit(f'<p class="figure-caption"><strong>{text_html(label)}.</strong> {text_html(caption)}</p>', caption)
@@ -138,7 +144,7 @@ def table_html(header: list[str], rows: list[str], caption: str, kind: str = "")
     )
 
 
-def _png(canvas: "Figure") -> bytes:
+def as_png(canvas: "Figure") -> bytes:
     """A figure as a PNG with a palette, which is a third of the size on a poor connection."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
@@ -151,6 +157,17 @@ def _png(canvas: "Figure") -> bytes:
     image.putpalette([255 if level > 251 else level for level in image.getpalette() or []])
     image.save(file, "png")
     return file.getvalue()
+
+
+def _svg(canvas: "Figure") -> str:
+    """A figure that has been drawn as SVG, the same in every build."""
+    import matplotlib
+
+    # It is laid out already, and that is most of the cost of drawing.
+    canvas.set_layout_engine(None)
+    with matplotlib.rc_context({"svg.hashsalt": "lakevic"}), io.StringIO() as file:
+        canvas.savefig(file, format="svg", metadata={"Date": None})
+        return file.getvalue()
 
 
 def cell_text(value: Any, spec: str = ",.6g") -> str:

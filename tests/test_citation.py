@@ -1,9 +1,20 @@
+import io
+import json
 import subprocess
 import sys
 import tomllib
+from importlib import metadata
 from pathlib import Path
 
+import numpy as np
+import pytest
 import yaml
+from PIL import Image
+from pybtex.database import parse_string
+
+from lakevic import __version__
+from lakevic.errors import InputError
+from lakevic.site import addresses, citations, cover, edits
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -15,7 +26,52 @@ def test_the_citation_file_is_valid():
     assert run.returncode == 0, run.stdout + run.stderr
 
 
-def test_it_cites_this_version():
+def test_it_names_the_authors_and_one_licence_for_each_thing():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    assert (citation["version"], citation["authors"]) == (project["version"], project["authors"])
+    book = citation["preferred-citation"]
+    assert citation["authors"] == book["authors"] == project["authors"] == [{"name": citations.AUTHOR}]
+    assert (book["title"], book["year"]) == (citations.TITLE, citations.YEAR)
+    assert f"{citation['license']} AND {book['license']}" == project["license"]
+
+
+def test_the_installed_version_is_the_packages():
+    assert metadata.version("lakevic") == __version__
+
+
+def test_two_papers_of_one_year_are_lettered_but_not_in_the_download():
+    names = citations.paper_names(ROOT)
+    assert names["mpele2014_hyacinth"] == "Mpele, Nkansah-Gyekye and Makinde (2014a)"
+    assert names["mpele2014_taxation"] == "Mpele, Nkansah-Gyekye and Makinde (2014b)"
+    entries = parse_string(citations.references(ROOT), "bibtex").entries
+    assert {entry.fields["year"] for entry in entries.values()} == {"2014", "2015"}
+
+
+def test_a_title_stays_text_in_bibtex():
+    (entry,) = parse_string(citations.bibtex("50% of K & r_1", "book/x.html"), "bibtex").entries.values()
+    assert entry.fields["title"] == r"{50\% of K \& r\_1}"
+
+
+def test_no_address_is_invented(monkeypatch):
+    for variable in ("LAKEVIC_SITE_URL", "LAKEVIC_REPOSITORY_URL"):
+        monkeypatch.delenv(variable, raising=False)
+    assert "http" not in citations.text("A", "book/a.html") + citations.bibtex() + addresses.binder("a.ipynb")
+
+
+def test_an_address_that_is_not_one_is_refused(monkeypatch):
+    monkeypatch.setenv("LAKEVIC_SITE_URL", "my site")
+    with pytest.raises(InputError, match="LAKEVIC_SITE_URL"):
+        citations.text()
+
+
+def test_the_readmes_picture_is_the_one_that_the_code_draws():
+    stored, drawn = (
+        np.asarray(Image.open(file).convert("L"), dtype=float)
+        for file in (ROOT / cover.README_COPY, io.BytesIO(cover.png()))
+    )
+    # Another release of the font library moves the edges of letters.
+    assert (abs(stored - drawn) > 100).mean() < 0.002
+
+
+def test_the_record_of_the_transcription_is_up_to_date():
+    assert edits.fingerprints(ROOT) == json.loads(edits.RECORD.read_text(encoding="utf-8"))

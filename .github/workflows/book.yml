@@ -8,6 +8,7 @@ on:
 
 permissions:
   contents: read
+  pages: read
 
 jobs:
   build:
@@ -16,23 +17,30 @@ jobs:
       # The runner comes with Chrome.
       LAKEVIC_BROWSER: google-chrome
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
         with:
           # The tests run the first release's notebooks.
           fetch-depth: 0
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: constraints.txt
-      - run: make pdf
+      # Until Pages is set up there is no address, and the site gives none.
+      - run: |
+          LAKEVIC_SITE_URL=$(gh api "repos/$GITHUB_REPOSITORY/pages" --jq .html_url) || LAKEVIC_SITE_URL=
+          LAKEVIC_SITE_URL=$LAKEVIC_SITE_URL make pdf
+        env:
+          GH_TOKEN: ${{ github.token }}
+          LAKEVIC_REPOSITORY_URL: ${{ github.server_url }}/${{ github.repository }}
       - run: make test
         env:
           LAKEVIC_SITE: _build/html
           LAKEVIC_NO_SKIPS: "1"
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+          include-hidden-files: true
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
@@ -47,4 +55,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

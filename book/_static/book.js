@@ -1,28 +1,6 @@
-// The ledger's filters, tables on a phone, and links into folded evidence.
+// Tables on a phone, and where a page opens: at a link's target, at a search's words, or where the reader left it.
 (() => {
   "use strict";
-
-  function startFilters(form) {
-    const rows = [...document.querySelectorAll("table.ledger tbody tr")];
-    const selects = [...form.querySelectorAll("select")];
-    const asked = new URLSearchParams(location.search);
-    const apply = () => {
-      for (const row of rows) {
-        row.hidden = selects.some(({ name, value }) => value && row.dataset[name] !== value);
-      }
-      form.querySelector("output").value = `${rows.filter((row) => !row.hidden).length} of ${rows.length} claims`;
-    };
-    for (const select of selects) {
-      if ([...select.options].some(({ value }) => value === asked.get(select.name))) {
-        select.value = asked.get(select.name);
-      }
-    }
-    form.addEventListener("change", apply);
-    // Going back restores the selects only after the page has loaded.
-    addEventListener("pageshow", apply);
-    form.hidden = false;
-    apply();
-  }
 
   // On a phone, a table of sentences reads better as cards. Each cell then needs its column's name.
   function labelWordyTable(table) {
@@ -34,25 +12,53 @@
     table.classList.add("wordy");
   }
 
-  const linkTarget = () => document.getElementById(decodeURIComponent(location.hash.slice(1)) || null);
+  const folds = () => [...document.querySelectorAll("article details")];
+  // After Back or a reload, the browser restores the place, provided that the same folds are open.
+  const returning = ["back_forward", "reload"].includes(performance.getEntriesByType("navigation")[0]?.type);
+  let readerHasMoved = returning;
+  let landing = null;
 
-  function revealTarget() {
-    linkTarget()?.closest("details")?.setAttribute("open", "");
-    linkTarget()?.scrollIntoView({ behavior: "instant" });
+  function rememberFolds() {
+    const open = folds().flatMap((fold, position) => (fold.open ? [position] : []));
+    if (String(open) !== String(history.state?.open ?? [])) history.replaceState({ ...history.state, open }, "");
   }
 
-  let readerHasMoved = false;
+  function reveal(element) {
+    for (const fold of folds().filter((fold) => fold.contains(element))) fold.open = true;
+    element?.scrollIntoView({ behavior: "instant", block: element.id ? "start" : "center" });
+  }
+
+  function linkTarget() {
+    try {
+      return document.getElementById(decodeURIComponent(location.hash.slice(1)));
+    } catch {
+      return null;
+    }
+  }
+
+  function markSearch(target) {
+    const words = bookFind.terms(new URLSearchParams(location.search).get("find") ?? "");
+    const block = target && words.length ? bookFind.markPassage(target, words) : null;
+    return target?.matches("section") && block && !block.matches("h1, h2, h3, h4") ? block.querySelector("mark") : target;
+  }
+
   for (const event of ["wheel", "pointerdown", "keydown"]) addEventListener(event, () => (readerHasMoved = true));
+  addEventListener("toggle", rememberFolds, true);
   addEventListener("DOMContentLoaded", () => {
-    document.querySelectorAll(".ledger-filters").forEach(startFilters);
     document.querySelectorAll("article table:not(.ledger, .numbers)").forEach(labelWordyTable);
-    revealTarget();
+    landing = markSearch(linkTarget());
+    if (returning) folds().forEach((fold, position) => (fold.open = history.state?.open?.includes(position)));
+    else reveal(landing);
   });
-  addEventListener("hashchange", revealTarget);
+  // The browser itself goes to a target that is in sight, and back from it.
+  addEventListener("hashchange", () => {
+    if (linkTarget()?.closest("details:not([open])")) reveal(linkTarget());
+    rememberFolds();
+  });
   addEventListener("load", async () => {
     // The font of the formulas moves everything, so wait for it.
     await document.fonts.ready;
-    if (!readerHasMoved) revealTarget();
+    if (!readerHasMoved) reveal(landing);
     document.documentElement.dataset.ready = "";
   });
 })();

@@ -14,12 +14,27 @@ from lakevic.ledger.causes import read_causes
 from lakevic.ledger.claims import read_claims
 from lakevic.ledger.collect import collect, shown, to_csv
 from lakevic.ledger.result import Result
-from lakevic.site import chapters, downloads, edits, figures, links, notebooks, pages, published
+from lakevic.site import (
+    archives,
+    chapters,
+    citations,
+    cover,
+    downloads,
+    edits,
+    figures,
+    links,
+    notebooks,
+    pages,
+    published,
+    spreadsheet,
+)
 from lakevic.site.explorer import explorer_page
 
+_INSTALL = "<!-- install -->"
 
-def assemble(root: Path, names: list[str], site: Path, *, pdf: bool) -> dict[str, str]:
-    """The text of each of the pages `names`, for Sphinx. `root` must be the working directory."""
+
+def assemble(root: Path, names: list[str], site: Path, *, pdf: bool) -> tuple[dict[str, str], list[Result]]:
+    """The text of each of the pages `names`, for Sphinx, and the ledger. Run it in the folder `root`."""
     keys = _checked_keys(root, names)
     sources = {name: root / f"{name}.md" for name in names if (root / f"{name}.md").exists()}
     superseded = chapters.superseded_checks(sources, keys)
@@ -35,14 +50,15 @@ def assemble(root: Path, names: list[str], site: Path, *, pdf: bool) -> dict[str
     notices = edits.Notices(root, results)
     texts = dict(superseded)
     for name, notebook in executed.items():
-        _insert_extras(root, site, name, notebook, results, executed)
+        _insert_extras(root, site, name, results, executed, pdf=pdf)
         chapters.add_notice(notebook, notices.for_notebook(name, notebook))
         texts[name] = nbformat.writes(notebook)
     fill = pages.Filler(root, results, titles, published.data_files(root, sources.values()), pdf=pdf)
     for name in sources.keys() - texts.keys():
         notice = notices.for_summary() if fill.uses_data(sources[name]) else ""
-        texts[name] = edits.under_title(links.resolved(fill(sources[name]), name, results), notice)
-    return texts
+        text = fill(sources[name]).replace(_INSTALL, _install(site, name, "book"))
+        texts[name] = edits.under_title(links.resolved(text, name, results), notice)
+    return texts, results
 
 
 def _checked_keys(root: Path, names: list[str]) -> list[str]:
@@ -72,25 +88,40 @@ def _write_files(root: Path, site: Path, results: list[Result], sources: Mapping
     for name in published.data_files(root, sources.values()):
         (site / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(root / name, site / name)
-    shutil.copyfile(root / "book" / "references.bib", site / "references.bib")
+    (site / "references.bib").write_text(citations.references(root), encoding="utf-8")
     (site / "ledger.csv").write_text(to_csv(results), encoding="utf-8", newline="")
+    spreadsheet.write(results, site / "ledger.xlsx")
+    pages_text = "".join(page.read_text(encoding="utf-8-sig") for page in sources.values())
+    if _INSTALL in pages_text:
+        archives.write(site / "downloads")
+    if cover.FILE in pages_text:
+        (site / figures.FOLDER).mkdir(parents=True)
+        (site / cover.FILE).write_bytes(cover.png())
+
+
+def _install(site: Path, name: str, extra: str = "") -> str:
+    return pages.raw_html(archives.install_html(site, "../" * name.count("/"), extra))
 
 
 def _insert_extras(
     root: Path,
     site: Path,
     name: str,
-    notebook: NotebookNode,
     results: list[Result],
     executed: Mapping[str, NotebookNode],
+    *,
+    pdf: bool,
 ) -> None:
     """Put what only the site has where a notebook marks it, and tie its links and tables to the ledger."""
-    key = Path(name).name
+    key, notebook = Path(name).name, executed[name]
     ours = [result for result in results if result.paper == key]
+    is_chapter = bool(ours) and name == f"book/{key}"
+    citation = citations.section(root, key, notebooks.title(notebook)) if is_chapter else ""
     inserts = {
-        "<!-- downloads -->": lambda: downloads.section(site, name),
+        "<!-- downloads -->": lambda: f"{downloads.section(site, name, pdf and is_chapter)}\n{citation}",
         "<!-- explorer -->": lambda: explorer_page(key, root / "book", site / "_static"),
         "<!-- finder -->": lambda: chapters.finder(notebook, ours),
+        _INSTALL: lambda: _install(site, name),
     }
     for cell in (cell for cell in notebook.cells if cell.cell_type == "markdown"):
         for marker, insert in inserts.items():

@@ -73,7 +73,7 @@ def _build(folder: Path, pdf: bool) -> None:
     with output.work_folder(target) as work:
         site = _run_jupyter_book(folder, work, pdf)
         if browser:
-            printing.print_book(site, contents.page_names(folder), browser)
+            printing.print_book(folder, site, contents.page_names(folder), browser)
         output.replace(target, site, work, folder / "data")
 
 

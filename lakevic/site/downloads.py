@@ -1,4 +1,4 @@
-"""What a chapter offers for download: its notebooks, its data and its model."""
+"""What a chapter offers for download: its supplement, its notebooks, its data and its model."""
 
 import copy
 from collections.abc import Mapping
@@ -8,8 +8,17 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from lakevic.display import SVG_MIME
+from lakevic.site import addresses, notebooks
 from lakevic.site.pages import raw_html
 from lakevic.site.sbml import sbml_files
+
+PDF_NAME = "lakevic.pdf"
+
+
+def supplement(key: str) -> str:
+    """The file of the site that holds a paper's supplement."""
+    return f"downloads/{key}-supplement.pdf"
 
 
 def write(root: Path, site: Path, executed: Mapping[str, NotebookNode], keys: list[str]) -> None:
@@ -20,13 +29,15 @@ def write(root: Path, site: Path, executed: Mapping[str, NotebookNode], keys: li
         if any("<!-- downloads -->" in cell.source for cell in notebook.cells):
             unpaired = copy.deepcopy(notebook)
             unpaired.metadata.pop("jupytext", None)
+            for output in notebooks.outputs(unpaired):
+                output.get("data", {}).pop(SVG_MIME, None)
             nbformat.write(unpaired, folder / _notebook_file(name))
     for key in keys:
         for file, text in sbml_files(key, root / "book").items():
             (folder / file).write_text(text, encoding="utf-8")
 
 
-def section(site: Path, name: str) -> str:
+def section(site: Path, name: str, has_supplement: bool) -> str:
     """The section of the page `name` that links to its downloads, which must have been written."""
     key = Path(name).name
     notebook, checks = (
@@ -46,6 +57,11 @@ def section(site: Path, name: str) -> str:
         ]
         for label, pattern in groups.items()
     }
+    if has_supplement:
+        link = f'<a href="{up}{supplement(key)}">{Path(supplement(key)).name}</a>'
+        links = {"The supplement to the paper, with its errata": [link], **links}
+    if binder := addresses.binder(f"{name}.ipynb"):
+        links["With nothing to install"] = [f'<a href="{escape(binder)}">run it on Binder</a>']
     items = (f"<li>{label}: {', '.join(found)}</li>" for label, found in links.items() if found)
     return "## Downloads\n\n" + raw_html(f"<ul>{''.join(items)}</ul>")
 

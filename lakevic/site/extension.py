@@ -13,14 +13,21 @@ from myst_nb.core.read import read_myst_markdown_notebook
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+from lakevic.display import SVG_VARIABLE
 from lakevic.errors import BuildError, InputError
-from lakevic.site import appearance, assembly, contents, output, pairs
+from lakevic.ledger.result import Result
+from lakevic.site import appearance, assembly, contents, frame, output, pairs, search
 from lakevic.site.builder import PDF_VARIABLE
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Sphinx calls this."""
     pages: dict[str, str] = {}
+    results: list[Result] = []
+
+    def assemble(app: Sphinx) -> None:
+        texts, results[:] = _assemble(app)
+        pages.update(texts)
 
     def replace_source(_app: Sphinx, name: str, source: list[str]) -> None:
         source[0] = pages.get(name, source[0])
@@ -28,11 +35,13 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", _build_aside, priority=0)
     # The contents are read at priority 900.
     app.connect("config-inited", _configure, priority=950)
-    app.connect("builder-inited", lambda app: pages.update(_assemble(app)))
+    app.connect("builder-inited", assemble)
     # Any page may show a number from any data file, so none is kept from the last build.
     app.connect("env-get-outdated", lambda _app, env, *_: env.found_docs)
     app.connect("source-read", replace_source)
     appearance.connect(app)
+    frame.connect(app)
+    search.Index(results).connect(app)
     return {"parallel_read_safe": True}
 
 
@@ -86,9 +95,10 @@ def _build_aside(app: Sphinx) -> None:
     app.connect("build-finished", finish, priority=1000)
 
 
-def _assemble(app: Sphinx) -> dict[str, str]:
-    """Every page's text."""
+def _assemble(app: Sphinx) -> tuple[dict[str, str], list[Result]]:
+    """Every page's text, and the ledger."""
     root = Path(app.srcdir)
+    os.environ[SVG_VARIABLE] = "1"
     with _plain_errors(), contextlib.chdir(root):
         names = contents.names(app.config.external_site_map)
         return assembly.assemble(root, names, Path(app.outdir), pdf=PDF_VARIABLE in os.environ)

@@ -9,11 +9,13 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
+from lakevic.display import SVG_MIME
 from lakevic.ledger.markup import figure_marker
 from lakevic.site import notebooks
 from lakevic.typeset import anchor_of
 
 FOLDER = "_static/figures"
+_DOWNLOAD = '<a class="only-on-screen" href="{}.svg" download aria-label="{} as SVG">SVG</a>'
 
 
 def extract(site: Path, executed: Mapping[str, NotebookNode]) -> None:
@@ -21,18 +23,22 @@ def extract(site: Path, executed: Mapping[str, NotebookNode]) -> None:
     (site / FOLDER).mkdir(parents=True, exist_ok=True)
     for name, notebook in executed.items():
         taken: set[str] = set()
-        for number, output in enumerate(notebooks.outputs(notebook)):
+        for number, (output, caption) in enumerate(itertools.pairwise(notebooks.outputs(notebook))):
             options = output.get("metadata", {}).get("image/png", {})
             if "alt" not in options:
                 continue
             anchor = anchor_of(output.data.get("text/plain", ""))
             anchor = anchor if anchor and anchor not in taken else f"figure-{number}"
             taken.add(anchor)
-            file = f"{FOLDER}/{name.removeprefix('book/').replace('/', '-')}-{anchor}.png"
-            (site / file).write_bytes(base64.b64decode(output.data["image/png"]))
-            attributes = "".join(f' {key}="{escape(str(value))}"' for key, value in options.items())
+            file = f"{FOLDER}/{name.removeprefix('book/').replace('/', '-')}-{anchor}"
             source = "../" * name.count("/") + file
-            output.data = {"text/html": f'<img class="plot" id="{anchor}" src="{source}"{attributes}>'}
+            (site / f"{file}.png").write_bytes(base64.b64decode(output.data["image/png"]))
+            if SVG_MIME in output.data:
+                (site / f"{file}.svg").write_text(output.data[SVG_MIME], encoding="utf-8")
+                link = _DOWNLOAD.format(source, escape(output.data["text/plain"]))
+                caption.data["text/html"] = caption.data["text/html"].removesuffix("</p>") + f" {link}</p>"
+            attributes = "".join(f' {key}="{escape(str(value))}"' for key, value in options.items())
+            output.data = {"text/html": f'<img class="plot" id="{anchor}" src="{source}.png"{attributes}>'}
 
 
 def borrow(checks: NotebookNode, chapter: NotebookNode, key: str) -> None:

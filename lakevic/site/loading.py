@@ -20,9 +20,9 @@ def connect(app: Sphinx) -> None:
     app.connect("build-finished", _lighten_pages, priority=850)
 
 
-def lighten(html: str, *, searches: bool) -> str:
+def lighten(html: str) -> str:
     """A page without the scripts that it has no use for, and with the theme's others put off."""
-    unused = [_ICON_SCRIPT, _PRELOADS, *([] if searches else [_SEARCH_SCRIPTS])]
+    unused = [_ICON_SCRIPT, _PRELOADS, _SEARCH_SCRIPTS]
     head, end, body = html.partition("</head>")
     head = re.sub(_MAY_WAIT, "<script defer", re.sub("|".join(unused), "", head))
     return head + end + body
@@ -32,10 +32,8 @@ def _lighten_pages(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     site, pages = Path(app.outdir), []
-    as_you_type = app.config.html_theme_options.get("search_as_you_type", False)
     for path in site.rglob("*.html"):
-        searches = as_you_type or path == site / "search.html"
-        pages.append(lighten(path.read_text(encoding="utf-8"), searches=searches))
+        pages.append(lighten(path.read_text(encoding="utf-8")))
         path.write_text(pages[-1], encoding="utf-8", newline="\n")
     (site / "_static" / "scripts" / "fontawesome.js").unlink(missing_ok=True)
     fonts.write_icons(site / "_static", pages)

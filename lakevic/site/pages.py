@@ -14,7 +14,7 @@ from lakevic.datafiles import read_text
 from lakevic.errors import BuildError
 from lakevic.ledger.result import Result
 from lakevic.ledger.row import VERDICTS
-from lakevic.site import provenance, sources, summaries
+from lakevic.site import addresses, citations, provenance, sources, summaries
 from lakevic.typeset import place_label, symbol_tex
 
 
@@ -65,6 +65,9 @@ class Filler:
             "checksum": lambda name: sources.checksum(root / name),
             "summaries": summaries,
             "provenance": provenance,
+            "citations": citations,
+            "addresses": addresses,
+            "cited": lambda key: citations.paper_names(root).get(key, key),
             "edited": sources.edited(root),
         }
 

@@ -1,25 +1,19 @@
-"""Join the site's pages into one, and print that to a PDF with Chromium."""
+"""Print the whole book, and a supplement for each paper, with Chromium."""
 
 import io
 import os
-import posixpath
 import shutil
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from html import escape
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
-from bs4 import BeautifulSoup, Tag
-
+from lakevic import __version__
 from lakevic.errors import BuildError, InputError
+from lakevic.site import binding
 
-PDF_NAME = "lakevic.pdf"
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-_ONLY_ON_SCREEN = (
-    "script, .headerlink, .toctree-wrapper, .only-on-screen, details.hide:not(:has(.cell_output)),"
-    "#downloads, #this-chapter-s-ledger details"
-)
 _SHRINK_WIDE_FORMULAS = """async () => {
     await document.fonts.ready;
     const scales = [...document.querySelectorAll("math")].map((formula) => {
@@ -28,15 +22,25 @@ _SHRINK_WIDE_FORMULAS = """async () => {
     });
     for (const [formula, scale] of scales) if (scale < 1) formula.style.fontSize = `${105 * scale}%`;
 }"""
-# A4 less the margins that book.css sets, in CSS pixels.
+_NUMBER_CONTENTS = """(pages) => {
+    for (const link of document.querySelectorAll(".contents a")) {
+        link.lastChild.textContent = pages[link.hash.slice(1)];
+    }
+}"""
+# A4 less the margins that print.css sets, in CSS pixels.
 _PRINTED_WIDTH = round((210 - 2 * 16) / 25.4 * 96)
-_FOOTER = '<div style="font-size:8px;width:100%;text-align:center"><span class="pageNumber"></span></div>'
-_PAGE = """<!doctype html><html lang="en" data-theme="light" class="printed-book"><meta charset="utf-8">
-<title>{title}</title>
-<link rel="stylesheet" href="../_static/pygments.css"><link rel="stylesheet" href="../_static/book.css">
-<link rel="stylesheet" href="../_static/explorer.css"><link rel="stylesheet" href="../_static/math.css">
-<body><header class="title-page"><p>{title}</p><p>The lakevic contributors</p><ol>{contents}</ol></header>
-{articles}</body></html>"""
+_OPTIONS = {
+    "prefer_css_page_size": True,
+    "print_background": True,
+    "display_header_footer": True,
+    "header_template": "<span></span>",
+    "footer_template": (
+        '<div style="font-size:8px;width:100%;margin:0 16mm;display:flex;justify-content:space-between">'
+        f"<span>lakevic {escape(__version__)}. Checked by AI models from OCR copies of the papers.</span>"
+        '<span class="pageNumber"></span></div>'
+    ),
+    "tagged": True,
+}
 
 
 def find_browser() -> str | None:
@@ -52,35 +56,26 @@ def require_browser() -> str:
     raise InputError("the PDF needs Chromium or Chrome: put it on the PATH, or name it in LAKEVIC_BROWSER")
 
 
-def print_book(site: Path, names: list[str], browser: str) -> None:
-    """Write the PDF of the pages `names` into the root of `site`."""
-    import pikepdf
-
-    joined = site / "book" / "whole-book.html"
-    joined.write_text(join_pages(site, names), encoding="utf-8")
+def print_book(root: Path, site: Path, names: list[str], browser: str) -> None:
+    """Write the PDF of the pages `names` of the book at `root`, and each paper's supplement, into `site`."""
     # Playwright refuses to start in a thread that has an event loop, as Jupyter's has.
-    with ThreadPoolExecutor(1) as thread:
-        printed = thread.submit(_print, joined, browser).result()
-    joined.unlink()
-    # Chromium leaves the tags for screen readers uncompressed, which doubles the file.
-    with pikepdf.open(io.BytesIO(printed)) as document:
-        document.save(site / PDF_NAME, object_stream_mode=pikepdf.ObjectStreamMode.generate)
+    with ThreadPoolExecutor(2) as threads:
+        batches = (binding.whole_book(site, names), binding.supplements(root, site, names))
+        for printed in [threads.submit(_print_all, site, batch, browser) for batch in batches]:
+            printed.result()
 
 
-def _print(joined: Path, browser: str) -> bytes:
+def _print_all(site: Path, documents: Iterable[tuple[str, str]], browser: str) -> None:
     from playwright.sync_api import Error, sync_playwright
 
     try:
         with sync_playwright() as playwright, playwright.chromium.launch(executable_path=browser) as chromium:
-            return lay_out(chromium, joined).pdf(
-                prefer_css_page_size=True,
-                print_background=True,
-                display_header_footer=True,
-                header_template="<span></span>",
-                footer_template=_FOOTER,
-                outline=True,
-                tagged=True,
-            )
+            for file, text in documents:
+                joined = site / "book" / f"printed-{Path(file).stem}.html"
+                joined.write_text(text, encoding="utf-8")
+                with lay_out(chromium, joined) as page:
+                    _print(page, site / file)
+                joined.unlink()
     except Error as error:
         raise BuildError(f"the browser could not print the book: {error.message}") from None
 
@@ -94,41 +89,24 @@ def lay_out(chromium: Any, joined: Path) -> Any:
     return page
 
 
-def join_pages(site: Path, names: list[str]) -> str:
-    """One HTML page with the body of each, and the links between them turned into links within it."""
-    articles, contents = [], []
-    for name in names:
-        soup = BeautifulSoup((site / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
-        article = soup.select("article.bd-article")[0]
-        _prepare(article, name, names)
-        articles.append(str(article))
-        contents.append((_stem(name), escape(article.select("h1")[0].get_text())))
-    links = "".join(f'<li><a href="#{stem}--">{title}</a></li>' for stem, title in contents[1:])
-    return _PAGE.format(title=contents[0][1], contents=links, articles="".join(articles))
+def _print(page: Any, file: Path) -> None:
+    """Chromium cannot tell on which page a heading falls, so the contents are printed again once we know."""
+    import pikepdf
+
+    with pikepdf.open(io.BytesIO(page.pdf(outline=True, **_OPTIONS))) as document:
+        numbers = dict(_page_numbers(document))
+        page.evaluate(_NUMBER_CONTENTS, numbers)
+        first_part = numbers[page.evaluate("document.querySelector('.contents a').hash.slice(1)")]
+        with pikepdf.open(io.BytesIO(page.pdf(page_ranges=f"1-{first_part - 1}", **_OPTIONS))) as front:
+            for old, new in zip(document.pages, front.pages, strict=False):
+                for part in ("/Contents", "/Resources"):
+                    old[part] = document.copy_foreign(front.make_indirect(new[part]))
+            # Chromium leaves the tags for screen readers uncompressed, which doubles the file.
+            document.save(file, object_stream_mode=pikepdf.ObjectStreamMode.generate)
 
 
-def _stem(name: str) -> str:
-    return name.removeprefix("book/").replace("/", "-")
-
-
-def _prepare(article: Tag, name: str, names: list[str]) -> None:
-    stem, folder = _stem(name), posixpath.dirname(name)
-    for element in article.select(_ONLY_ON_SCREEN):
-        element.decompose()
-    for folded in article.select("details"):
-        folded["open"] = ""
-    for element in article.select("[id]"):
-        element["id"] = f"{stem}--{element['id']}"
-    article["id"] = f"{stem}--"
-    for image in article.select("img[src]:not([src*=':'])"):
-        del image["loading"]
-        image["src"] = posixpath.relpath(posixpath.join(folder, str(image["src"])), "book")
-    for link in article.select("a[href]"):
-        address = urlsplit(str(link["href"]))
-        target = (
-            posixpath.normpath(f"{folder}/{address.path}").removesuffix(".html") if address.path else name
-        )
-        if target in names and not address.scheme:
-            link["href"] = f"#{_stem(target)}--{address.fragment}"
-        elif not address.scheme:
-            link.unwrap()  # A download: its address would be a folder of the machine that printed.
+def _page_numbers(document: Any) -> Iterator[tuple[str, int]]:
+    """The page of each element that a link leads to, by its id."""
+    numbers = {page.objgen: number for number, page in enumerate(document.pages, 1)}
+    for name, destination in document.Root.Dests.items():
+        yield name.removeprefix("/"), numbers[destination[0].objgen]

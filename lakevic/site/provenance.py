@@ -6,6 +6,7 @@ import subprocess
 from importlib import metadata
 from pathlib import Path
 
+from lakevic import __version__
 from lakevic.datafiles import shipped_sources
 
 _PACKAGES = (
@@ -21,6 +22,9 @@ def versions() -> dict[str, str]:
 
 def version(package: str) -> str:
     """One package's version. Conda installs a few without the record that holds it."""
+    # The record of an editable install may be that of an earlier version.
+    if package == "lakevic":
+        return __version__
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from html import escape
+from pathlib import Path
 
 from lakevic.display import table_html
 from lakevic.ledger import markup
@@ -15,11 +16,13 @@ __all__ = ["conclusions", "count", "errata", "ledger", "link"]
 
 
 def ledger(results: Sequence[Result], titles: Mapping[str, str]) -> str:
-    """Every result in one table, with the filters that `book.js` brings to life."""
+    """Every result in one table, under its filters."""
     filters = _filter("paper", titles) + _filter("verdict", {verdict: verdict for verdict in VERDICTS})
     rows = [_ledger_row(result, titles[result.paper]) for result in results]
     table = table_html(["Claim", "The paper prints", "We obtain", "Verdict"], rows, "", "ledger")
-    return f'<form class="ledger-filters" hidden>{filters}<output></output></form>{table}'
+    form = f'<form class="ledger-filters" autocomplete="off" hidden>{filters}<output></output></form>'
+    script = Path(__file__).with_name("templates").joinpath("filters.js").read_text(encoding="utf-8")
+    return f"{form}<script>{script}</script>{table}"
 
 
 def _filter(name: str, choices: Mapping[str, str]) -> str:
@@ -39,10 +42,12 @@ def _ledger_row(result: Result, title: str) -> str:
         obtained = "the same" if markup.proved(result) else markup.computed_html(result)
     printed = markup.printed_html(result) + markup.aside(result.unit)
     proviso = result.proviso and f'<p class="proviso">{text_html(result.proviso)}</p>'
+    anchor = escape(f"row-{result.paper}-{result.id}")
     origin = result.origin and f"origin: {result.origin}"
     return (
-        f'<tr data-paper="{result.paper}" data-verdict="{result.verdict}">'
-        f"<td>{link(result, result.about)}{markup.aside(f'{title}: {place_label(result.where)}')}</td>"
+        f'<tr id="{anchor}" data-paper="{result.paper}" data-verdict="{result.verdict}">'
+        f"<td>{link(result, result.about)}{markup.aside(f'{title}: {place_label(result.where)}')}"
+        f'<a class="row-link" href="#{anchor}" title="A link to this row">{escape(result.id)}</a></td>'
         f'<td data-label="{markup.printed_label(result)}">{printed}</td>'
         f'<td data-label="We obtain">{obtained}{markup.aside(result.explanation)}{proviso}</td>'
         f"<td>{markup.badge(result)}{markup.aside(result.gap)}{markup.aside(origin)}</td></tr>"

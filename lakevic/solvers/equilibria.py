@@ -123,7 +123,7 @@ def _standing_doubts(field: Field) -> list[str]:
 @functools.lru_cache(maxsize=64)
 def _shaping(field: Field) -> dict[sympy.Symbol, range]:
     """The parameters that change the form of a rate at some values: a whole exponent, or 0 in x/(A + x)."""
-    shaping = {}
+    shaping: dict[sympy.Symbol, range] = {}
     powers = [power for rate in field.rates.values() for power in rate.atoms(sympy.Pow)]
     for power in (power for power in powers if power.base.has(*field.states)):
         if power.exp.is_negative and power.base.is_Add:

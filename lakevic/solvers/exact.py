@@ -129,10 +129,11 @@ def _real_roots(polynomial: list[int]) -> list[tuple[list[int], Fraction, Fracti
     if len(polynomial) < 2:
         return []
     simple = dup_sqf_part(list(map(sympy.ZZ, polynomial)), sympy.ZZ)
-    return [
-        (list(map(int, simple)), *(Fraction(int(end.numerator), int(end.denominator)) for end in ends))
+    brackets = (
+        [Fraction(int(end.numerator), int(end.denominator)) for end in ends]
         for ends in dup_isolate_real_roots_sqf(simple, sympy.ZZ, fast=True)
-    ]
+    )
+    return [(list(map(int, simple)), low, high) for low, high in brackets]
 
 
 def _narrow(polynomial: list[int], low: Fraction, high: Fraction, bits: int) -> tuple[Fraction, Fraction]:

@@ -1,6 +1,9 @@
 """The built site and a real browser. LAKEVIC_SITE names a site to test in place of a fresh build."""
 
+import functools
+import http.server
 import os
+import threading
 from pathlib import Path
 
 import pytest
@@ -34,3 +37,35 @@ def browser():
         playwright.chromium.launch(executable_path=find_browser()) as chromium,
     ):
         yield chromium
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a page, and return it with the list of all that goes wrong on it."""
+    contexts = []
+
+    def visit(url, home, screen):
+        contexts.append(browser.new_context(**screen))
+        page, faults = contexts[-1].new_page(), []
+        page.set_default_timeout(120_000)
+        page.on("request", lambda r: r.url.startswith((home, "data:")) or faults.append(f"outside: {r.url}"))
+        page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
+        page.on("console", lambda message: message.type != "error" or faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.goto(f"{home}/{url}")
+        page.wait_for_selector("html[data-ready]", state="attached")
+        return page, faults
+
+    yield visit
+    for context in contexts:
+        context.close()
+
+
+@pytest.fixture
+def hosted(site):
+    """The site's address under a sub-path of a static host on this machine."""
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=site.parent)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/{site.name}"
+        server.shutdown()

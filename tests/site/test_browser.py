@@ -1,18 +1,13 @@
 """Every page of the built site, in a real Chromium."""
 
 import csv
-import functools
-import http.server
 import re
-import shutil
-import threading
 from pathlib import Path
 
-import pypdf
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
-from lakevic.site import contents, printing
+from lakevic.site import contents
 
 NAMES = contents.page_names(Path(__file__).resolve().parents[2])
 PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark", "has_touch": True}
@@ -23,38 +18,6 @@ PROSE = """() => {
     copy.querySelectorAll("pre, code, script, style, math").forEach((node) => node.remove());
     return copy.textContent;
 }"""
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a page, and return it with the list of all that goes wrong on it."""
-    contexts = []
-
-    def visit(url, home, screen):
-        contexts.append(browser.new_context(**screen))
-        page, faults = contexts[-1].new_page(), []
-        page.set_default_timeout(120_000)
-        page.on("request", lambda r: r.url.startswith((home, "data:")) or faults.append(f"outside: {r.url}"))
-        page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
-        page.on("console", lambda message: message.type != "error" or faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.goto(f"{home}/{url}")
-        page.wait_for_selector("html[data-ready]", state="attached")
-        return page, faults
-
-    yield visit
-    for context in contexts:
-        context.close()
-
-
-@pytest.fixture
-def hosted(site):
-    """The site's address under a sub-path of a static host on this machine."""
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=site.parent)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/{site.name}"
-        server.shutdown()
 
 
 def assert_sound(page, faults):
@@ -86,12 +49,6 @@ def test_the_phone_menu_opens_and_leads_on(visit, site):
     assert page.locator("article h1").inner_text().startswith("Errata")
 
 
-def test_search_works_from_a_file(visit, site):
-    page, faults = visit("search.html?q=hyacinth", site.as_uri(), DESKTOP)
-    page.wait_for_selector("ul.search a[href*=mpele2014_hyacinth]")
-    assert faults == []
-
-
 def test_the_ledger_filters_and_leads_to_the_evidence(visit, site):
     with (site / "ledger.csv").open(encoding="utf-8", newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["verdict"] == "agrees"]
@@ -103,27 +60,8 @@ def test_the_ledger_filters_and_leads_to_the_evidence(visit, site):
     rows = [row for row in rows if row["paper"] == "mpele2014_taxation"]
     assert shown.count() == len(rows)
 
-    shown.nth(len(rows) // 2).locator("a").tap()
+    shown.nth(len(rows) // 2).locator("a").first.tap()
     page.wait_for_url("**/mpele2014_taxation.html#*")
     page.wait_for_selector("html[data-ready]", state="attached")
     evidence = page.locator(f"#claim-mpele2014_taxation-{rows[len(rows) // 2]['id']}")
     assert 0 <= evidence.bounding_box()["y"] < PHONE["viewport"]["height"]
-
-
-def test_the_pdf_has_every_part_with_its_formulas_set(browser, site):
-    text = "\n".join(page.extract_text() for page in pypdf.PdfReader(site / printing.PDF_NAME).pages)
-    assert r"\displaystyle" not in text
-    assert all(words in text for words in ("Errata", "338,115.0", "References"))
-
-
-def test_nothing_in_the_pdf_is_wider_than_the_paper(browser, site, tmp_path):
-    shutil.copytree(site, tmp_path / "site")
-    joined = tmp_path / "site" / "book" / "joined.html"
-    joined.write_text(printing.join_pages(site, NAMES), encoding="utf-8")
-    with printing.lay_out(browser, joined) as page:
-        too_wide = page.evaluate(
-            """() => [...document.querySelectorAll("table, pre, img, math")]
-                .filter((node) => node.getBoundingClientRect().right > innerWidth + 1)
-                .map((node) => node.closest("[id]").id)"""
-        )
-    assert too_wide == []

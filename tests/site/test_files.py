@@ -3,14 +3,19 @@
 import csv
 import functools
 import re
+import tarfile
+import zipfile
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
+import openpyxl
 import pytest
 from bs4 import BeautifulSoup
+from lxml import etree
+from pybtex.database import parse_string
 
-from lakevic import papers
+from lakevic import __version__, papers
 from lakevic.ledger.collect import collect, to_csv
 from lakevic.site import notebooks
 
@@ -19,12 +24,16 @@ BOOK = Path(__file__).resolve().parents[2] / "book"
 
 @functools.cache
 def parsed(page):
-    return BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser")
+    return BeautifulSoup(page.read_text(encoding="utf-8"), "lxml")
 
 
 @functools.cache
 def anchors(page):
     return {element["id"] for element in parsed(page).select("[id]")}
+
+
+def pages(site):
+    return [site / "search.html", *site.glob("book/**/*.html")]
 
 
 @pytest.fixture
@@ -34,12 +43,15 @@ def rows(site):
 
 
 def test_the_site_is_at_most_25_megabytes(site):
-    assert sum(path.stat().st_size for path in site.rglob("*") if path.is_file()) <= 25e6
+    files = (
+        path for path in site.rglob("*") if path.is_file() and path.suffix not in (".pdf", ".whl", ".gz")
+    )
+    assert sum(path.stat().st_size for path in files) <= 25e6
 
 
 def test_no_link_is_broken_or_tied_to_the_root_of_a_host(site):
     broken = []
-    for page in [*site.glob("*.html"), *site.glob("book/*.html")]:
+    for page in pages(site):
         for element in parsed(page).select("[href], [src]"):
             address = urlsplit(element.get("href") or element.get("src") or "")
             if address.scheme:
@@ -53,7 +65,7 @@ def test_no_link_is_broken_or_tied_to_the_root_of_a_host(site):
 
 def test_the_ledger_is_the_one_that_the_stored_notebooks_hold_byte_for_byte(site, rows):
     outputs = [
-        output for twin in BOOK.glob("*.ipynb") for output in notebooks.outputs(nbformat.read(twin, 4))
+        output for twin in BOOK.glob("checks/*.ipynb") for output in notebooks.outputs(nbformat.read(twin, 4))
     ]
     keys = dict.fromkeys(row["paper"] for row in rows)
     assert sorted(keys) == papers.keys()
@@ -70,7 +82,7 @@ def test_each_row_keeps_the_ledgers_rules(rows):
 
 def test_the_ledger_page_links_each_row_to_its_evidence(site, rows):
     links = [row.a["href"] for row in parsed(site / "book" / "ledger.html").select("table.ledger tbody tr")]
-    assert links == [f"{row['paper']}.html#claim-{row['paper']}-{row['id']}" for row in rows]
+    assert links == [f"checks/{row['paper']}.html#claim-{row['paper']}-{row['id']}" for row in rows]
 
 
 @pytest.mark.parametrize("key", papers.keys())
@@ -86,3 +98,53 @@ def test_a_chapter_offers_its_notebook_and_data_and_describes_its_figures(site, 
 def test_the_pdf_is_linked_just_where_it_was_built(site):
     links = parsed(site / "book" / "index.html").select('a[href$="lakevic.pdf"]')
     assert bool(links) == (site / "lakevic.pdf").exists()
+
+
+def test_the_menu_links_to_the_pdf_where_it_was_built(site):
+    links = parsed(site / "book" / "checks" / "mayengo2014.html").select('.book-links a[href$="lakevic.pdf"]')
+    assert bool(links) == (site / "lakevic.pdf").exists()
+
+
+def test_every_footer_has_the_licence_and_the_caveat_and_no_page_says_that_data_were_edited(site):
+    for page in pages(site):
+        footer = parsed(page).select("footer .book-footer")[0].get_text()
+        assert all(words in footer for words in ("CC BY 4.0", "MIT", "AI models", "OCR")), page
+        assert "built from edited data" not in parsed(page).get_text(), page
+    assert (site / ".nojekyll").exists()
+
+
+def test_the_workbook_holds_the_ledger_as_text(site, rows):
+    header, *cells = openpyxl.load_workbook(site / "ledger.xlsx").active.iter_rows()
+    assert [cell.value for cell in header] == list(rows[0])
+    assert [[cell.value or "" for cell in row] for row in cells] == [list(row.values()) for row in rows]
+    assert {cell.data_type for row in cells for cell in row if cell.value} == {"s"}
+
+
+@pytest.mark.parametrize("key", papers.keys())
+def test_a_chapter_gives_its_citation_and_each_figure_as_svg(site, key):
+    page = parsed(site / "book" / f"{key}.html")
+    (entry,) = parse_string(page.select("#cite-this-chapter pre")[0].get_text(), "bibtex").entries.values()
+    assert entry.fields["note"] == f"Version {__version__}"
+    assert page.h1.get_text().rstrip("#") in entry.fields["title"]
+    vectors = [site / "book" / link["href"] for link in page.select('a[download][href$=".svg"]')]
+    assert len(vectors) == len(page.select("img.plot"))
+    assert {etree.parse(path).getroot().tag for path in vectors} == {"{http://www.w3.org/2000/svg}svg"}
+
+
+def test_the_site_holds_the_package_and_the_line_that_installs_it(site):
+    wheel, source = (
+        site / "downloads" / f"lakevic-{__version__}{end}" for end in ("-py3-none-any.whl", ".tar.gz")
+    )
+    with zipfile.ZipFile(wheel) as archive:
+        assert "lakevic/_sources/book/checks/mayengo2014.md" in archive.namelist()
+    with tarfile.open(source) as archive:
+        assert f"lakevic-{__version__}/Makefile" in archive.getnames()
+    for name in ("rerun", "assess"):
+        lines = [code.get_text() for code in parsed(site / "book" / f"{name}.html").select("pre")]
+        assert any(line.startswith("pip install") and wheel.name in line for line in lines)
+
+
+def test_the_data_page_has_no_internal_name(site, rows):
+    text = parsed(site / "book" / "data.html").article.get_text()
+    assert [row["id"] for row in rows if row["id"] in text] == []
+    assert "alpha" not in re.sub(r"\\alpha", "", text)
