@@ -464,6 +464,12 @@ def test_figure_b_has_its_dot_and_its_line_at_the_peak(lesson):
     assert curve[:, 1].max() < TONNES.perch[2014] / 1000
 
 
+def test_the_steps_by_hand(lesson):
+    names = lesson.names
+    assert (names.best_catch, names.best_biomass) == pytest.approx((0.704 * 1390 / 4, 695))
+    assert (names.before, names.after) == pytest.approx(true_path("perch")[-2:])
+
+
 def test_the_catches_rule_out_only_the_smallest_guess(lesson):
     shares = []
     for K in (1200, 1500, 15000):
