@@ -16,6 +16,7 @@ from lakevic.site import addresses, citations, downloads
 
 _ONLY_ON_SCREEN = (
     "script, .headerlink, .toctree-wrapper, .only-on-screen, details.hide:not(:has(.cell_output)),"
+    "details.hide > summary, .tag_hide-cell:not(.tag_solution) .cell_input,"
     "#this-chapter-s-ledger details, #this-paper-s-ledger details,"
     "#downloads, #find-a-table-figure-or-equation"
 )
