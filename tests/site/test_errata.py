@@ -1,0 +1,64 @@
+"""What an author finds in the errata, made from the stored checks."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from bs4 import BeautifulSoup
+
+from lakevic import papers
+from lakevic.ledger.collect import collect
+from lakevic.site import errata, notebooks
+
+CHECKS = Path(__file__).resolve().parents[2] / "book" / "checks"
+
+
+def results_of(key):
+    return collect(notebooks.outputs(nbformat.read(CHECKS / f"{key}.ipynb", 4)), [key])
+
+
+def linked(element):
+    return [link["href"].partition("#")[2] for link in element.select("a")]
+
+
+def standings(key):
+    page = BeautifulSoup(errata.conclusions(results_of(key), key), "lxml")
+    return {heading.text: heading.find_next("ul") for heading in page.select(".standing")}
+
+
+@pytest.mark.parametrize("key", papers.keys())
+def test_each_conclusion_stands_under_its_verdict_with_its_condition(key):
+    conclusions = [result for result in results_of(key) if result.conclusion]
+    groups = standings(key)
+    assert {heading: sorted(linked(items)) for heading, items in groups.items()} == {
+        f"These {words}": sorted(result.anchor for result in conclusions if belongs(result))
+        for words, belongs in {
+            "stand": lambda r: r.verdict in ("agrees", "within rounding") and not r.proviso,
+            "stand with a condition": lambda r: r.proviso,
+            "do not stand": lambda r: r.verdict == "differs",
+            "cannot be checked": lambda r: r.verdict == "not checkable",
+        }.items()
+    }
+    conditional = groups["These stand with a condition"]
+    assert len(conditional.select(".finding")) == len(linked(conditional))
+
+
+@pytest.mark.parametrize("key", papers.keys())
+def test_every_difference_is_there_once_and_rounded(key):
+    results = results_of(key)
+    page = BeautifulSoup(errata.errata(results, key), "lxml")
+    assert sorted(linked(page)) == sorted(result.anchor for result in results if result.verdict == "differs")
+    ours = [cell.text for cell in page.select('[data-label="Corrected"]')]
+    assert [text for text in ours if re.search(r"\.\d*00000", text)] == []
+
+
+def test_the_tax_on_dagaa_is_printed_beside_corrected():
+    page = BeautifulSoup(errata.errata(results_of("mpele2014_taxation"), "mpele2014_taxation"), "lxml")
+    row = page.select('a[href$="table-3-tau3"]')[0].find_parent("tr")
+    assert [cell.text for cell in row.select("[data-label]")] == ["90.05722268", "100.53"]
+
+
+def test_the_three_holling_cases_are_one_fallen_conclusion():
+    entries = standings("nyakinda2015")["These do not stand"].select("li")
+    assert [len(linked(entry)) for entry in entries if "holling" in str(linked(entry))] == [3]
