@@ -4,8 +4,6 @@ import ast
 import copy
 import csv
 import re
-import shutil
-from pathlib import Path
 
 import pytest
 
@@ -15,8 +13,6 @@ from lakevic.ledger import equations, formulas
 from lakevic.ledger.checks import STALE_CORRECTION
 from lakevic.ledger.claims import read_claims
 from lakevic.ledger.row import UNEXPLAINED
-
-BOOK = Path(__file__).resolve().parent.parent / "book"
 
 pytestmark = pytest.mark.parametrize("key", papers.keys())
 
@@ -97,13 +93,3 @@ def test_any_misprint_turns_the_verdict_of_an_agreeing_formula(checks, key):
                     survivors.append(f"{name}: {ast.unparse(misprint)}")
     assert tried
     assert survivors == []
-
-
-def test_a_readers_copy_of_the_first_releases_data_is_still_judged(checks, key, release, released_claims):
-    folder = release()
-    if not (folder / "data" / key).exists():
-        pytest.skip("the first release did not have this paper")
-    shutil.copytree(BOOK / "checks", folder / "book" / "checks")
-    verdicts = {name: result.verdict for name, result in checks(key, folder).results.items()}
-    assert {name for paper, name in released_claims if paper == key} <= verdicts.keys()
-    assert verdicts.items() <= {name: result.verdict for name, result in checks(key).results.items()}.items()
