@@ -82,7 +82,7 @@ def replicates():
 def side_by_side(series):
     (solution,) = solve([series], Options())
     (problem,) = resamples(solution, REPLICATES, SEED)
-    catch, start = problem.catch[:, 0].tolist(), solution.best.candidates.theta[:3, 0]
+    catch, start = problem.catch[:, 0].tolist(), solution.best.theta[:3, 0]
     ours, found = timed(lambda: refit(solution, problem), repeats=5)
     theirs, rss = timed(
         lambda: [scipy_rss(catch, index, start) for index in problem.observed[0].T], repeats=2
@@ -120,7 +120,7 @@ def shell():
     """A default run on 30 years, start-up included."""
     for history in ("informative", "long overfished", "lightly fished"):
         wall, cpu, _, _ = command([simulate(0, history).series])
-        yield f"default run, 30 years, {history}", f"{wall:.1f} s wall, {cpu:.1f} s CPU", "3 s", wall <= 3
+        yield f"default run, 30 years, {history}", f"{wall:.1f} s wall, {cpu:.1f} s CPU", "1 s", wall <= 1
 
 
 def stocks():
@@ -190,6 +190,43 @@ def coverage(count=1000):
         yield f"coverage of {name}", f"{times / count:.1%}", "92-97%", 0.92 <= times / count <= 0.97
 
 
+def process(count=500):
+    """Both kinds of interval on stocks with good and bad years, at the assumed noise and at twice that."""
+    for noise in (Options.process_error, 2 * Options.process_error):
+        stocks = [simulate(k, noise=(0.1, 0.15, 0.2)[k % 3], process=noise) for k in range(count)]
+        results = [assess_series(stock.series, seed=k) for k, stock in enumerate(stocks)]
+        judged, ok = noise == Options.process_error, np.array([result.status == "ok" for result in results])
+        yield f"true noise {noise:.0%}: identified", f"{ok.sum()} of {count}", "", None
+        for name in ("B_BMSY", "MSY"):
+            truth = np.array([getattr(stock, name) for stock in stocks])
+            narrow, (low, high) = (
+                ends(results, kind, name) for kind in ("intervals", "intervals_with_process_error")
+            )
+            held = (low <= truth) & (truth <= high)
+            yield (
+                f"  {name}, without process error",
+                f"{np.mean((narrow[0] <= truth) & (truth <= narrow[1])):.1%}",
+                "",
+                None,
+            )
+            measured = f"{held.mean():.1%} ({held[ok].mean():.1%} of ok; {np.mean(truth < low):.1%} lower)"
+            yield f"  {name}, with it", measured, "90%" * judged, bool(held.mean() >= 0.9) if judged else None
+        with np.errstate(divide="ignore"):
+            span = float(np.median(high / low))
+        yield (
+            "  median span of MSY's interval",
+            f"x{span:.2f}",
+            "under x2" * judged,
+            span < 2 if judged else None,
+        )
+
+
+def ends(results, kind, name):
+    """The low ends and the high ends of one estimate's intervals."""
+    intervals = (getattr(result, kind)[name] for result in results)
+    return np.transpose([(low or 0, high or math.inf) for low, high in intervals])
+
+
 def optimum(count=120):
     """The search against differential evolution, forward and backward, on awkward stocks."""
     cases = [awkward(k) for k in range(count)]
@@ -200,7 +237,9 @@ def optimum(count=120):
     yield "of them, better by over 1%", f"{better} ({ours:.0f} s against {theirs:.0f} s)", "", None
 
 
-PARTS = {part.__name__: part for part in (replicates, shell, stocks, memory, scaling, coverage, optimum)}
+PARTS = {
+    part.__name__: part for part in (replicates, shell, stocks, memory, scaling, coverage, process, optimum)
+}
 
 
 def main():

@@ -80,6 +80,7 @@ def _assess(args: argparse.Namespace) -> int:
     import json
 
     from lakevic.assessment import Stocks, assess
+    from lakevic.site import interrupts
 
     given = {option.name: value for option in KEYWORDS if (value := getattr(args, option.name)) is not None}
     weights = dict(args.weights or [])
@@ -89,7 +90,8 @@ def _assess(args: argparse.Namespace) -> int:
         from lakevic.drawing import load_matplotlib
 
         load_matplotlib(keep_backend=False)
-    result = assess(args.file, **given | {"weights": weights, "jobs": args.jobs})
+    with interrupts.as_exceptions():
+        result = assess(args.file, **given | {"weights": weights, "jobs": args.jobs})
     if args.json:
         _show(json.dumps(result.to_list() if isinstance(result, Stocks) else result.to_dict(), indent=2))
     else:

@@ -1,14 +1,19 @@
 """`lakevic.assess`: read a table, assess its stocks and write the report."""
 
-from dataclasses import Field, fields
+from dataclasses import Field, fields, replace
 from inspect import Parameter, Signature, cleandoc, formatannotation
 from textwrap import fill
 from typing import Any, TypeVar
 
 from lakevic.assessment.options import KEYWORDS, Choices, Options, Run
+from lakevic.assessment.reading.columns import matches
 from lakevic.assessment.reading.source import Source, read
+from lakevic.assessment.reading.wording import listed, one_line, quoted
 from lakevic.assessment.result import Assessment
-from lakevic.assessment.stocks import Stocks, assess_stock, assess_stocks, with_named_weights
+from lakevic.assessment.run import assess_series
+from lakevic.assessment.series import Series
+from lakevic.assessment.stocks import Stocks, assess_stocks
+from lakevic.errors import InputError
 
 Record = TypeVar("Record", Choices, Options, Run)
 
@@ -37,9 +42,10 @@ def assess(source: Source, **keywords: Any) -> Assessment | Stocks:
     """
     if unknown := keywords.keys() - {option.name for option in KEYWORDS}:
         raise TypeError(f"assess() got an unexpected keyword argument {min(unknown)!r}")
-    run = _record(Run, keywords)
+    run, options = _record(Run, keywords), _record(Options, keywords)
     found = read(source, _record(Choices, keywords))
-    options = with_named_weights(_record(Options, keywords), found)
+    usable = [series for series in found.values() if isinstance(series, Series)]
+    options = replace(options, weights=_named_weights(options, usable) if usable else {})
     if run.report is not None:
         from lakevic.assessment.report import check_report, write_report
 
@@ -47,7 +53,7 @@ def assess(source: Source, **keywords: Any) -> Assessment | Stocks:
     result = (
         assess_stocks(found, options, run.jobs)
         if len(found) > 1
-        else assess_stock(next(iter(found.values())), options)
+        else assess_series(usable[0], **vars(options))
     )
     if run.report is not None:
         write_report(result, run.report)
@@ -56,6 +62,18 @@ def assess(source: Source, **keywords: Any) -> Assessment | Stocks:
 
 def _record(kind: type[Record], keywords: dict[str, Any]) -> Record:
     return kind(**{option.name: keywords.get(option.name, option.default) for option in fields(kind)})
+
+
+def _named_weights(options: Options, stocks: list[Series]) -> dict[str, float]:
+    """Each weight under its index's own name, whose case and unit a user may leave out."""
+    names, named = list(dict.fromkeys(name for series in stocks for name in series.indices)), {}
+    for wanted in options.weights or {}:
+        if len(places := matches(one_line(wanted), names)) != 1:
+            raise InputError(f"--weight {quoted(wanted)} must name one of the indices {listed(names)}")
+        if names[places[0]] in named:
+            raise InputError(f"--weight names the index {quoted(names[places[0]])} twice")
+        named[names[places[0]]] = options.weight(wanted)
+    return named
 
 
 def _described(option: Field[Any]) -> str:

@@ -10,8 +10,8 @@ from lakevic.assessment.identification import ran_away
 from lakevic.assessment.marquardt import Flags
 from lakevic.assessment.paths import Candidates
 from lakevic.assessment.problem import Problem
-from lakevic.assessment.records import Band, Interval
-from lakevic.assessment.search import Optima, best_of, refine
+from lakevic.assessment.records import Band, Bootstrap, Interval
+from lakevic.assessment.search import best_of, refine
 from lakevic.assessment.series import Floats
 
 # The most replicates, and the most observations, refitted together.
@@ -31,7 +31,7 @@ class Replicates:
     runaway: Flags
     unsettled: int
     """How many refits stopped before they converged."""
-    biomass: Band
+    spread: Bootstrap
 
 
 @np.errstate(all="ignore")
@@ -42,7 +42,7 @@ def replicate(solution: Solution, count: int, seed: int) -> Replicates:
     extremes = np.empty((len(catch) + 1, 0))
     for problem in resamples(solution, count, seed):
         found = refit(solution, problem)
-        theta, B = found.candidates.theta, problem.biomass(found.candidates)[0]
+        theta, B = found.theta, problem.biomass(found)[0]
         values.append(estimates(theta, B, catch))
         following.append(B[-1] * catch.max())
         runaway.append(ran_away(theta, B, problem.catch))
@@ -53,18 +53,15 @@ def replicate(solution: Solution, count: int, seed: int) -> Replicates:
             extremes.partition([tail - 1, -tail], axis=1)
             extremes = np.hstack([extremes[:, :tail], extremes[:, -tail:]])
     extremes.sort(axis=1)
-    return Replicates(
-        {name: np.concatenate([chunk[name] for chunk in values]) for name in values[0]},
-        np.concatenate(following),
-        np.concatenate(runaway),
-        unsettled,
-        Band(extremes[:, tail - 1].copy(), extremes[:, -tail].copy()),
-    )
+    every = {name: np.concatenate([chunk[name] for chunk in values]) for name in values[0]}
+    away, band = np.concatenate(runaway), Band(extremes[:, tail - 1].copy(), extremes[:, -tail].copy())
+    spread = Bootstrap(count, int(away.sum()), band, band.rates(catch), every["B_BMSY"], every["u_uMSY"])
+    return Replicates(every, np.concatenate(following), away, unsettled, spread)
 
 
 def resamples(solution: Solution, count: int, seed: int) -> Iterator[Problem]:
     """Chunks of data sets: the fitted values plus residuals drawn, with replacement, within each index."""
-    problem, best = solution.problem, solution.best.candidates
+    problem, best = solution.problem, solution.best
     fitted = problem.fitted(problem.biomass(best)[0], best.data)[..., 0]
     seen = problem.weight[..., 0] > 0
     index = np.nonzero(seen)[0]
@@ -86,7 +83,7 @@ def resamples(solution: Solution, count: int, seed: int) -> Iterator[Problem]:
         yield replace(problem, observed=observed)
 
 
-def refit(solution: Solution, problem: Problem) -> Optima:
+def refit(solution: Solution, problem: Problem) -> Candidates:
     """Fit each resample from the best fit and from its rivals, if it has any, and keep the best."""
     each = np.arange(len(problem))
     return best_of(refine(problem, _origins(solution).for_each(each), tolerance=TOLERANCE))
@@ -94,7 +91,7 @@ def refit(solution: Solution, problem: Problem) -> Optima:
 
 def _origins(solution: Solution) -> Candidates:
     """The best fit, and the fits nearly as good whose paths are least like it and each other."""
-    fits = Candidates.join([solution.best.candidates, solution.rivals(RIVAL_DEVIANCE).candidates])
+    fits = Candidates.join(solution.best, solution.rivals(RIVAL_DEVIANCE))
     paths, chosen = np.log(solution.problem.biomass(fits)[0][:-1]), [0]
     for _ in range(RIVALS):
         distance = np.abs(paths[:, :, None] - paths[:, None, chosen]).max(axis=0).min(axis=1)

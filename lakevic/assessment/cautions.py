@@ -62,7 +62,7 @@ def _correlation(fit: Fit, runs: Diagnostic) -> Iterator[str]:
         evidence = f"lag-one correlation {min(products.mean(), 1):.2f}" if lagged else "too few runs"
         yield (
             f"The residuals are correlated from year to year ({evidence}): the model misses something, "
-            "and the intervals are too narrow."
+            "and even the wider intervals may be too narrow."
         )
 
 
@@ -135,8 +135,8 @@ def _fragile(fit: Fit, starts: Diagnostic) -> Iterator[str]:
     if (total - np.minimum.accumulate(total)).max() > np.log(KNIFE_EDGE):
         yield (
             "The fitted stock is on a knife-edge for years, where the model magnifies any error over "
-            f"{KNIFE_EDGE:,g} times: rounded estimates will not reproduce its path, and the intervals, which "
-            "allow no good or bad years of growth, are too narrow."
+            f"{KNIFE_EDGE:,g} times: rounded estimates will not reproduce its path, and the intervals "
+            "without process error are far too narrow."
         )
 
 

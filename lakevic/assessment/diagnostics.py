@@ -65,7 +65,7 @@ def starts(solution: Solution) -> Diagnostic:
     # The best fit is one finalist polished, which may leave even that finalist over 0.01% behind.
     agreeing = max(int((finalists.cost <= 1.0001 * least + PERFECT).sum()), 1)
     rivals = solution.rivals()
-    values = solution.estimates_of(rivals.candidates[rivals.converged])
+    values = solution.estimates_of(rivals[rivals.converged])
     change = _change(fit, values)
     detail = f"The best fit was reached from {agreeing} start{'s' * (agreeing != 1)}"
     if rivalled := change.max(initial=0) > MATERIAL_CHANGE:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lakevic.assessment.checks import checked_options, usable
+from lakevic.assessment.checks import usable
 from lakevic.assessment.identification import CHI_SQUARED_95, Verdict, deviance, identify, leaves_no_fish
 from lakevic.assessment.options import Options
 from lakevic.assessment.paths import LOWER, UPPER, Candidates
 from lakevic.assessment.problem import Problem
 from lakevic.assessment.records import Fit
-from lakevic.assessment.search import Optima, join, refine, search
+from lakevic.assessment.search import refine, search
 from lakevic.assessment.series import Floats, Series
 from lakevic.errors import InputError
 from lakevic.models.nakiyende2015 import bmsy, fitted_index, msy, umsy
@@ -26,7 +26,7 @@ BATCH = 500
 
 def fit(series: Series, **keywords: Any) -> Fit:
     """The least-squares optimum with these `Options`, without intervals or diagnostics."""
-    return solve([series], checked_options(series, Options(bootstrap=0, **keywords)))[0].fit
+    return solve([series], Options(bootstrap=0, **keywords))[0].fit
 
 
 def fit_many(
@@ -44,10 +44,12 @@ def fit_many(
         As in `lakevic.assess`.
     """
     catch, surveys = np.asarray(catch, dtype=float), np.asarray(surveys, dtype=float)
-    if surveys.ndim != 2 or not surveys.size:
-        raise InputError("The surveys must be a table with a row for each survey and a column for each year.")
+    if surveys.shape[1:] != catch.shape or catch.ndim != 1 or not surveys.size:
+        raise InputError(
+            "The surveys must be a table with a row for each survey and a column for each catch."
+        )
     stocks = [Series(np.arange(1, catch.size + 1), catch, {"index": survey}) for survey in surveys]
-    options = checked_options(stocks[0], Options(b0, residuals, bootstrap=0))
+    options = Options(b0, residuals, bootstrap=0)
     batches = (stocks[start : start + BATCH] for start in range(0, len(stocks), BATCH))
     return [solution.fit for batch in batches for solution in solve(batch, options)]
 
@@ -59,23 +61,23 @@ class Solution:
     fit: Fit
     verdict: Verdict
     problem: Problem
-    best: Optima
-    finalists: Optima
+    best: Candidates
+    finalists: Candidates
 
-    def rivals(self, within: float = CHI_SQUARED_95) -> Optima:
+    def rivals(self, within: float = CHI_SQUARED_95) -> Candidates:
         """The finalists, other than the profiles', whose n ln(RSS/RSSmin) is below `within`."""
         close = deviance(self.finalists.cost, self.best.cost[0], self.fit.n) < within
-        return self.finalists[close & (self.finalists.candidates.held < 0)]
+        return self.finalists[close & (self.finalists.held < 0)]
 
     @cached_property
     def other_starts(self) -> Floats:
         """The B0 of each fit within the 95% limit, among the rivals and a profile of B0/K."""
-        held = self.best.candidates[np.zeros(5, np.intp)]
+        held = self.best[np.zeros(5, np.intp)]
         held.theta[2] = np.append(held.theta[2, :4] + np.log([0.2, 0.3, 3.3, 5]), 0).clip(LOWER[2], UPPER[2])
         held.held[:] = 2
-        fits = join(self.rivals(), refine(self.problem, held, tolerance=1e-6))
+        fits = Candidates.join(self.rivals(), refine(self.problem, held, tolerance=1e-6))
         close = deviance(fits.cost, self.best.cost[0], self.fit.n) < CHI_SQUARED_95
-        return self.estimates_of(fits[close].candidates)["B0"]
+        return self.estimates_of(fits[close])["B0"]
 
     def estimates_of(self, fits: Candidates) -> dict[str, Floats]:
         """The estimates of other fits to the same data."""
@@ -88,14 +90,14 @@ def solve(stocks: list[Series], options: Options) -> list[Solution]:
     stocks = [usable(stock, options) for stock in stocks]
     problem = Problem.of(stocks, options)
     best, finalists = search(problem, profile=True)
-    B = problem.biomass(best.candidates)[0]
+    B = problem.biomass(best)[0]
     empty = leaves_no_fish(B, problem.catch)
     solutions = []
     for k, stock in enumerate(stocks):
-        own, rivals = best[np.array([k])], finalists[finalists.candidates.data == k]
+        own, rivals = best[np.array([k])], finalists[finalists.data == k]
         n = sum(int(np.isfinite(values).sum()) for values in stock.indices.values())
         verdict = identify(own, rivals, empty=empty[k], n=n, unknowns=problem.parameters + len(stock.indices))
-        result = _result(stock, options, own.candidates.theta[:, 0], B[:, k], n, verdict.reasons)
+        result = _result(stock, options, own.theta[:, 0], B[:, k], n, verdict.reasons)
         solutions.append(Solution(result, verdict, problem, own, rivals))
     return solutions
 

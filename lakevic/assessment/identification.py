@@ -1,12 +1,11 @@
 """Whether the data determine the fit: the search limits, and the profiles of r and K at them."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from lakevic.assessment.marquardt import Flags
 from lakevic.assessment.paths import B0_LIMIT, K_LIMITS, LOWER, R_LIMITS, UPPER, Candidates
-from lakevic.assessment.search import Optima, join
 from lakevic.assessment.series import Floats
 
 CHI_SQUARED_95 = 3.84
@@ -16,8 +15,7 @@ LAST_FISH = 1e-3
 PERFECT = 1e-14
 
 
-@dataclass(frozen=True)
-class Limit:
+class Limit(NamedTuple):
     """One end of the search."""
 
     name: str
@@ -54,8 +52,7 @@ LIMITS = (
 )  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Verdict:
+class Verdict(NamedTuple):
     """Why a fit is unidentified. All three are empty when it is not."""
 
     reasons: tuple[str, ...]
@@ -79,13 +76,13 @@ def ran_away(theta: Floats, B: Floats, catch: Floats) -> Flags:
     return leaves_no_fish(B, catch) | np.any([limit.reached(theta) for limit in LIMITS], axis=0)
 
 
-def identify(best: Optima, finalists: Optima, *, empty: bool, n: int, unknowns: int) -> Verdict:
+def identify(best: Candidates, finalists: Candidates, *, empty: bool, n: int, unknowns: int) -> Verdict:
     """Judge one data set's `best` fit by itself, and by those of its `finalists` that are at a limit."""
-    fits = join(best, finalists)
+    fits = Candidates.join(best, finalists)
     rise = deviance(fits.cost, best.cost[0], n).clip(min=0)
     reasons, remedies, unbounded = [], [], []
     for limit in LIMITS:
-        there = np.where(limit.reached(fits.candidates.theta), rise, np.inf)
+        there = np.where(limit.reached(fits.theta), rise, np.inf)
         if np.isfinite(there[0]):
             reasons.append(
                 f"The best fit has {limit.name} {limit.words}, the limit of the search, "
@@ -109,4 +106,4 @@ def identify(best: Optima, finalists: Optima, *, empty: bool, n: int, unknowns: 
             f"There are {n} observations for {unknowns} unknowns, so none is left to test the fit."
         )
         remedies.append("More years of one index would help more than further short indices.")
-    return Verdict(tuple(reasons), tuple(remedies), fits.candidates[np.array(unbounded, dtype=np.intp)])
+    return Verdict(tuple(reasons), tuple(remedies), fits[np.array(unbounded, dtype=np.intp)])

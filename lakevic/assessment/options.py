@@ -6,6 +6,7 @@ The command reads this module for its help, so it imports nothing heavy.
 from argparse import ArgumentTypeError
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from math import inf
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
@@ -28,22 +29,20 @@ def _option(
     return field(default=default, metadata=about)
 
 
-def _start(text: str) -> str:
-    return "K" if text == "k" else text
+def _require(what: str, value: object, holds: bool, wanted: str) -> None:
+    if not holds:
+        raise InputError(f"{what} must be {wanted}, not {value!r}")
 
 
-def _pair(text: str) -> tuple[str, str]:
-    name, _, value = text.rpartition("=")
-    if not name:
-        raise ArgumentTypeError(f"{text!r} is not INDEX=COLUMN, such as survey=survey_year")
-    return name, value
+def _within(value: Any, low: float, high: float, kind: Any = Real) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool) and low <= value <= high and value != inf
 
 
 def _weight(text: str) -> tuple[str, float]:
+    name, _, weight = text.rpartition("=")
     try:
-        name, weight = _pair(text)
-        return name, float(weight)
-    except (ArgumentTypeError, ValueError):
+        return name, float(weight if name else "")
+    except ValueError:
         raise ArgumentTypeError(f"{text!r} is not NAME=W, such as cpue=0.5") from None
 
 
@@ -75,14 +74,6 @@ class Choices:
         action="append",
         metavar="COLUMN",
     )
-    index_years: Mapping[str, str] | None = _option(
-        READING,
-        "the column of years of an index that has its own",
-        flag="--index-year",
-        action="append",
-        type=_pair,
-        metavar="INDEX=COLUMN",
-    )
     effort: str | None = _option(READING, "the column of effort; CPUE is catch over effort", metavar="COLUMN")
     stock_column: str | None = _option(READING, "the column that names the stocks", metavar="COLUMN")
     sheet: str | None = _option(READING, "the sheet of a workbook, by name or number", metavar="NAME")
@@ -91,20 +82,6 @@ class Choices:
     encoding: str | None = _option(READING, "the encoding of a text file, such as cp1251", metavar="NAME")
 
     def __post_init__(self) -> None:
-        self._tidy()
-        if self.fill_catch not in (None, "linear"):
-            raise InputError(f"--fill-catch must be 'linear', not {self.fill_catch!r}")
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"--decimal must be 'point' or 'comma', not {self.decimal!r}")
-        if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n'):
-            raise InputError(f"--separator must be one character, 'tab' or 'space', not {self.separator!r}")
-        for flag, year in (("--from", self.from_year), ("--to", self.to_year)):
-            if year is not None and not (isinstance(year, Real) and float(year).is_integer()):
-                raise InputError(f"{flag} must be a year, as a whole number, not {year!r}")
-        if self.from_year is not None and self.to_year is not None and self.from_year > self.to_year:
-            raise InputError(f"--from {self.from_year} is after --to {self.to_year}")
-
-    def _tidy(self) -> None:
         # A stock, a sheet or a column may well be given as a number.
         for name in ("stock", "year", "effort", "stock_column", "sheet"):
             if (value := getattr(self, name)) is not None:
@@ -113,9 +90,17 @@ class Choices:
             if (value := getattr(self, name)) is not None:
                 several = isinstance(value, Iterable) and not isinstance(value, str)
                 setattr(self, name, tuple(map(str, value if several else [value])))
-        self.index_years = {str(index): str(own) for index, own in dict(self.index_years or {}).items()}
         self.separator = self.separator and _MARKS.get(self.separator, self.separator)
         self.decimal = self.decimal and _MARKS.get(self.decimal, self.decimal)
+        _require("--fill-catch", self.fill_catch, self.fill_catch in (None, "linear"), "'linear'")
+        _require("--decimal", self.decimal, self.decimal in (None, ".", ","), "'point' or 'comma'")
+        single = self.separator is None or (len(self.separator) == 1 and self.separator not in '"\r\n')
+        _require("--separator", self.separator, single, "one character, 'tab' or 'space'")
+        for flag, year in (("--from", self.from_year), ("--to", self.to_year)):
+            whole = year is None or (isinstance(year, Real) and float(year).is_integer())
+            _require(flag, year, whole, "a year, as a whole number")
+        if self.from_year is not None and self.to_year is not None and self.from_year > self.to_year:
+            raise InputError(f"--from {self.from_year} is after --to {self.to_year}")
 
 
 @dataclass(frozen=True)
@@ -127,7 +112,7 @@ class Options:
         "the first year's biomass (default: free)",
         "free",
         doc="estimate the first year's biomass, or take the stock to start unfished",
-        type=_start,
+        type=lambda text: text.replace("k", "K"),
         choices=["free", "K"],
     )
     residuals: str = _option(FIT, "the scale of the residuals (default: log)", "log", choices=["log", "raw"])
@@ -144,10 +129,28 @@ class Options:
         FIT, "replicates; 0 leaves the intervals out (default: 1000)", 1000, type=int, metavar="N"
     )
     seed: int = _option(FIT, "the seed of the replicates (default: fixed)", 2015, type=int, metavar="N")
+    process_error: float = _option(
+        FIT,
+        "the yearly noise in biomass that the wider intervals assume (default: 0.1)",
+        0.1,
+        type=float,
+        metavar="SD",
+    )
+
+    def __post_init__(self) -> None:
+        _require("--b0", self.b0, self.b0 in ("free", "K"), "'free' or 'K'")
+        _require("--residuals", self.residuals, self.residuals in ("log", "raw"), "'log' or 'raw'")
+        _require("--seed", self.seed, _within(self.seed, 0, inf, Integral), "a whole number, zero or more")
+        count, noise, most = self.bootstrap, self.process_error, "the limit of 1,000,000 replicates"
+        _require("--bootstrap", count, _within(count, 0, 1e6, Integral), f"a whole number from 0 to {most}")
+        _require("--process-error", noise, _within(noise, 0, 0.99), "a fraction below 1, such as 0.1 for 10%")
+        for name, weight in dict(self.weights or {}).items():
+            positive = _within(weight, 0, inf) and weight > 0
+            _require(f"the weight of {name!r}", weight, positive, "a finite number above zero")
 
     def weight(self, index: str) -> float:
         """What the squared residuals of `index` are multiplied by."""
-        return (self.weights or {}).get(index, 1.0)
+        return float((self.weights or {}).get(index, 1))
 
 
 @dataclass(frozen=True)
@@ -168,8 +171,8 @@ class Run:
     )
 
     def __post_init__(self) -> None:
-        if self.jobs is not None and not (isinstance(self.jobs, Integral) and self.jobs >= 1):
-            raise InputError(f"--jobs must be a whole number, 1 or more, not {self.jobs!r}")
+        if self.jobs is not None:
+            _require("--jobs", self.jobs, _within(self.jobs, 1, inf, Integral), "a whole number, 1 or more")
 
 
 KEYWORDS = sorted(

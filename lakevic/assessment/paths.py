@@ -43,6 +43,16 @@ class Candidates:
     """Which data set each is fitted to."""
     held: Integers
     """The row of `theta` that a profile holds fixed, or -1."""
+    cost: Floats
+    """Infinite until it is fitted, and where no path that obeys the model was reached."""
+    converged: Flags
+
+    @classmethod
+    def new(cls, theta: Floats, stretch: Integers, held: Integers) -> Self:
+        """Unfitted candidates for the first data set."""
+        return cls(
+            theta, stretch, np.zeros_like(held), held, np.full(len(held), np.inf), np.zeros(len(held), bool)
+        )
 
     def __len__(self) -> int:
         return len(self.data)
@@ -60,7 +70,7 @@ class Candidates:
         return replace(copies, data=data.repeat(len(self)), held=np.full(len(copies), -1))
 
     @classmethod
-    def join(cls, groups: list[Self]) -> Self:
+    def join(cls, *groups: Self) -> Self:
         return cls(*(np.concatenate([vars(g)[name] for g in groups], axis=-1) for name in vars(groups[0])))
 
 

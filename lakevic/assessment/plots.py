@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from lakevic.assessment import process
 from lakevic.assessment.records import Band
 from lakevic.assessment.result import Assessment
 from lakevic.assessment.series import Floats
@@ -28,6 +30,8 @@ def catches(axes: Axes, result: Assessment) -> None:
     axes.bar(result.series.years, result.series.catch, color=_DATA)
     if result.status == "ok":
         axes.axhline(result.MSY, color=_GREY, linestyle="--", label="MSY")
+        if low := result.intervals_with_process_error.get("MSY", (None,))[0]:
+            axes.axhline(low, color=_GREY, linestyle=":", label="its lower 95% end")
     _finish(axes, _with_unit("Catch", result))
 
 
@@ -52,46 +56,40 @@ def residuals(axes: Axes, result: Assessment, name: str) -> None:
 
 def biomass(axes: Axes, result: Assessment) -> None:
     """The biomass, to the start of the year after the last catch, with its band."""
-    years = np.append(result.series.years, result.series.years[-1] + 1)
-    axes.plot(years, result.biomass, color=_DATA, label="estimate")
-    if result.bootstrap is not None:
-        _band(axes, years, result.bootstrap.biomass, max(result.biomass.max(), result.BMSY))
-    axes.axhline(result.BMSY, color=_GREY, linestyle="--", label="BMSY")
+    wide = process.spread(result)
+    _path(axes, result.series.years[0], result.biomass, wide.biomass if wide else None, result.BMSY, "BMSY")
     _finish(axes, _with_unit("Biomass", result))
 
 
 def harvest_rate(axes: Axes, result: Assessment) -> None:
     """The harvest rate, with its band."""
-    years, rate = result.series.years, 100 * result.harvest_rate
-    axes.plot(years, rate, color=_DATA, label="estimate")
-    if result.bootstrap is not None:
-        band = result.bootstrap.harvest_rate
-        _band(axes, years, Band(100 * band.low, 100 * band.high), max(rate.max(), 100 * result.uMSY))
-    axes.axhline(100 * result.uMSY, color=_GREY, linestyle="--", label="uMSY")
+    wide = process.spread(result)
+    band = Band(100 * wide.harvest_rate.low, 100 * wide.harvest_rate.high) if wide else None
+    _path(axes, result.series.years[0], 100 * result.harvest_rate, band, 100 * result.uMSY, "uMSY")
     _finish(axes, "Harvest rate (%)")
 
 
 def kobe(axes: Axes, result: Assessment) -> None:
-    """The stock's path against its two reference points, and the replicates of its last year."""
+    """The stock's path against its two reference points, and how unsure its last year is."""
     years = result.series.years
     x, y = result.biomass[:-1] / result.BMSY, result.harvest_rate / result.uMSY
-    right, top = 1.1 * max(x.max(), 1.8), 1.15 * max(y.max(), 1.8)
-    for columns, rows, colour in (
-        ((1, right), (0, 1), "#d3eee2"),
-        ((0, 1), (1, top), "#f6d3c3"),
-        ((0, 1), (0, 1), "#fbf5cd"),
-        ((1, right), (1, top), "#fbf5cd"),
-    ):
-        axes.fill_between(columns, *rows, color=colour, linewidth=0)
+    intervals, wide = result.intervals_with_process_error, process.spread(result)
+    (left, right), (low, high) = (intervals.get(key, (0, 0)) for key in ("B_BMSY", "u_uMSY"))
+    right, high = (np.inf if end is None else end for end in (right, high))
+    edge, top = 1.1 * max(x.max(), 1.8, min(right, 3)), 1.15 * max(y.max(), 1.8, min(high, 4))
+    quadrants = ListedColormap(["#d3eee2", "#fbf5cd", "#f6d3c3"])
+    axes.pcolor([0, 1, edge], [0, 1, top], [[1, 0], [2, 1]], cmap=quadrants)
     axes.axhline(1, color=_GREY, linestyle="--", linewidth=1)
     axes.axvline(1, color=_GREY, linestyle="--", linewidth=1)
-    if result.bootstrap is not None:
-        cloud = result.bootstrap.B_BMSY[:_KOBE_POINTS], result.bootstrap.u_uMSY[:_KOBE_POINTS]
+    if wide:
+        cloud = wide.B_BMSY[:_KOBE_POINTS], wide.u_uMSY[:_KOBE_POINTS]
         axes.plot(*cloud, ".", color=_GREY, alpha=0.3, markersize=3, markeredgewidth=0)
+        axes.hlines(y[-1], left or 0, min(right, edge), color="black", linewidth=1.2, label="95% intervals")
+        axes.vlines(x[-1], low or 0, min(high, top), color="black", linewidth=1.2)
     axes.plot(x, y, ".-", color=_DATA, linewidth=1, markersize=4)
     for place, marker in ((0, "s"), (-1, "o")):
         axes.plot(x[place], y[place], marker, color="white", markeredgecolor="black", label=str(years[place]))
-    axes.set(xlim=(0, right), ylim=(0, top), xlabel="Biomass / BMSY", ylabel="Harvest rate / uMSY")
+    axes.set(xlim=(0, edge), ylim=(0, top), xlabel="Biomass / BMSY", ylabel="Harvest rate / uMSY")
     _legend(axes)
 
 
@@ -107,11 +105,15 @@ def retrospective(axes: Axes, result: Assessment) -> None:
 
 
 def projections(axes: Axes, result: Assessment) -> None:
-    """The best fit's recent biomass, and its future under each constant catch."""
+    """The best fit's recent biomass, and its future under each constant catch, ending in its interval."""
     years = np.append(result.series.years, result.series.years[-1] + 1)
     axes.plot(years[-11:], result.biomass[-11:] / result.BMSY, color="black")
-    for future, style in zip(result.projections, _styles(len(result.projections)), strict=True):
+    for k, (future, style) in enumerate(
+        zip(result.projections, _styles(len(result.projections)), strict=True)
+    ):
         axes.plot(future.years, future.biomass / result.BMSY, label=future.label, **style)
+        if ends := future.interval_with_process_error:
+            axes.plot([future.years[-1] + 0.6 * (k + 1)] * 2, ends, marker="_", **style)
     axes.axhline(1, color=_GREY, linewidth=0.8)
     _finish(axes, "Biomass / BMSY")
 
@@ -131,11 +133,13 @@ def _styles(count: int) -> list[dict[str, Any]]:
     return [{"color": colour, "linestyle": dash} for colour, dash in zip(colours, cycle(_DASHES))]
 
 
-def _band(axes: Axes, years: np.ndarray, band: Band, highest: float) -> None:
-    top = _limit(axes, highest, band.high)
-    axes.fill_between(
-        years, band.low, np.fmin(band.high, top), color=_DATA, alpha=0.2, linewidth=0, label="95% band"
-    )
+def _path(axes: Axes, first: int, path: Floats, band: Band | None, reference: float, name: str) -> None:
+    years = first + np.arange(len(path))
+    axes.plot(years, path, color=_DATA, label="estimate")
+    if band:
+        high = np.fmin(band.high, _limit(axes, max(path.max(), reference), band.high))
+        axes.fill_between(years, band.low, high, color=_DATA, alpha=0.2, linewidth=0, label="95% band")
+    axes.axhline(reference, color=_GREY, linestyle="--", label=name)
 
 
 def _limit(axes: Axes, highest: float, *others: Floats) -> float:
@@ -147,15 +151,8 @@ def _limit(axes: Axes, highest: float, *others: Floats) -> float:
 
 def _legend(axes: Axes) -> None:
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(
-            loc="lower left",
-            bbox_to_anchor=(0, 1),
-            ncols=3,
-            edgecolor="#cccccc",
-            fontsize="small",
-            borderaxespad=0.3,
-            columnspacing=1,
-        )
+        look = {"edgecolor": "#cccccc", "fontsize": "small", "borderaxespad": 0.3, "columnspacing": 1}
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, **look)
 
 
 def _finish(axes: Axes, label: str, *, from_zero: bool = True) -> None:

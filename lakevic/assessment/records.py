@@ -75,6 +75,11 @@ class Band:
     low: Floats
     high: Floats
 
+    @np.errstate(all="ignore")
+    def rates(self, catch: Floats) -> "Band":
+        """The band of harvest rates that goes with this band of biomass."""
+        return Band(catch / self.high[:-1], catch / self.low[:-1])
+
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
@@ -136,7 +141,11 @@ class Projection:
     risk: float | None
     """The share of replicates that end below their own BMSY, from 0 to 1. None without replicates."""
     collapse: float | None
-    """The share of replicates that run out of fish."""
+    """The share of replicates that run out of fish. Both assume that the stock follows the model exactly."""
+    risk_with_process_error: float | None = None
+    collapse_with_process_error: float | None = None
+    interval_with_process_error: tuple[float, float] | None = None
+    """The 95% interval of `B_BMSY`."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,7 +155,7 @@ class Findings(Fit):
     remedies: tuple[str, ...]
     """What data would help an unidentified fit, a plain sentence each. Empty when the status is ok."""
     intervals: dict[str, Interval]
-    """95% intervals for each of `ESTIMATES`, with None for an open end. Empty without replicates."""
+    """95% intervals of `ESTIMATES` without process error; None is an open end. Empty without replicates."""
     bootstrap: Bootstrap | None
     diagnostics: dict[str, Diagnostic]
     """Keyed `starts`, `runs`, `retrospective`, `hindcast`, `contrast` and `drop_one_index`."""

@@ -56,14 +56,14 @@ def refits(solution: Solution) -> Refits:
     )
     reduced = reduced.normalised()
 
-    start = solution.best.candidates.for_each(np.arange(len(reduced)))
+    start = solution.best.for_each(np.arange(len(reduced)))
     path = problem.biomass(start)[0]
     path[1:][~years_kept] = np.nan
     start = restretched(start, path)
     if reduced.weight.size > LARGEST_SEARCH:
-        best = refine(reduced, start, tolerance=1e-10).candidates
+        best = refine(reduced, start, tolerance=1e-10)
     else:
-        best = search(reduced, profile=False, also=start)[0].candidates
+        best = search(reduced, profile=False, also=start)[0]
     B = reduced.biomass(best)[0]
     values = estimates(best.theta, B, series.catch)
     peels = []

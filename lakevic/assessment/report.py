@@ -4,30 +4,19 @@ import base64
 import io
 import os
 import warnings
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import style
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from lakevic.assessment.plots import (
-    biomass,
-    catches,
-    harvest_rate,
-    index_fit,
-    kobe,
-    projections,
-    residuals,
-    retrospective,
-)
+from lakevic.assessment import plots, summary
 from lakevic.assessment.result import Assessment
 from lakevic.assessment.stocks import Stocks
-from lakevic.assessment.summary import number, render, state, title
+from lakevic.assessment.summary import Block, number
 from lakevic.errors import InputError
 
 MOST_STOCKS = 25
@@ -39,14 +28,6 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
 }
-
-
-class Plot(NamedTuple):
-    """A figure of the page."""
-
-    source: str
-    alt: str
-    caption: str
 
 
 def check_report(path: str | os.PathLike[str], source: object, stocks: int) -> None:
@@ -71,13 +52,13 @@ def write_report(result: Assessment | Stocks, path: str | os.PathLike[str]) -> N
     content, target = page(result), _target(path)
     draft = target.with_name(f".lakevic-{os.getpid()}.tmp")
     try:
-        try:
-            draft.write_text(content, encoding="utf-8")
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        draft.write_text(content, encoding="utf-8")
+        draft.replace(target)
     except OSError as error:
         raise InputError(f"cannot write the report {os.fspath(path)!r}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
 
 def _target(path: str | os.PathLike[str]) -> Path:
@@ -86,99 +67,91 @@ def _target(path: str | os.PathLike[str]) -> Path:
 
 def page(result: Assessment | Stocks) -> str:
     """The report's HTML."""
-    if isinstance(result, Stocks):
-        results, heading = result, f"Schaefer assessments of {len(result)} stocks"
+    if isinstance(result, Assessment):
+        heading, blocks, level = summary.title(result), list(_sections(result)), 2
     else:
-        results, heading = Stocks({"": result}), title(result)
-    contents = {name: _contents(stock) for name, stock in results.items() if isinstance(stock, Assessment)}
-    return render(
-        "report.html", heading=heading, results=results, plots=contents, version=version("lakevic")
-    ).lstrip()
+        heading, blocks, level = (
+            f"Schaefer assessments of {len(result)} stocks",
+            [*summary.comparison(result)],
+            3,
+        )
+        for name, stock in result.items():
+            own = (
+                _sections(stock) if isinstance(stock, Assessment) else [Block("alert", *summary.notes(stock))]
+            )
+            blocks += [Block("title", name), *own]
+    return summary.as_html(blocks, "report.html", heading=heading, level=level, version=version("lakevic"))
 
 
-def _contents(result: Assessment) -> dict[str, Any]:
+def _sections(result: Assessment) -> Iterator[Block]:
     """An unidentified fit shows how it meets the data, and nothing that could pass for advice."""
-    contents: dict[str, Any] = {"fits": _fit_plots(result), "data": _data(result)}
+    series, (catches, *fits) = result.series, _fit_figures(result)
+    yield from summary.findings(result)
+    yield Block("heading", "Catches, fits and residuals")
+    yield from (Block("figures", "", [catches]), Block("figures", "", fits))
     if result.status == "ok":
-        contents |= {"state": _state_plots(result), "projections": _projection_plots(result)}
-    return contents
+        yield Block("heading", "Biomass and harvest rate")
+        yield Block("figures", "", list(_state_figures(result)))
+        yield Block("heading", "Ten-year projections")
+        yield from summary.outlook(result)
+        ends = ", ".join(f"{future.B_BMSY:.2f} with {future.label}" for future in result.projections)
+        caption = (
+            "The best fit under each catch, taken every year. Any bars are the 95% intervals at the end."
+        )
+        alt = f"Projected biomass over BMSY, which in the best fit ends at {ends}."
+        yield Block("figures", "", [(_image(plots.projections, result), alt, caption)])
+    yield Block("heading", "Diagnostics")
+    for check in result.diagnostics.values():
+        rule = f"To pass: {check.threshold}. Source: {check.source}."
+        yield Block("list", f"{check.title}: {check.result}", [check.detail, rule])
+    yield Block("heading", "What was read and fitted")
+    yield from summary.provenance(result)
+    rows = zip(series.years, series.catch, *series.indices.values(), strict=True)
+    cells = (["" if np.isnan(x) else f"{x:.10g}" for x in row] for row in rows)
+    yield Block("folded", "The data, year by year", [["Year", "Catch", *series.indices], *cells])
 
 
-def _fit_plots(result: Assessment) -> list[Plot]:
+def _fit_figures(result: Assessment) -> Iterator[tuple[str, str, str]]:
+    """Each figure's image, alternative text and caption."""
     years, catch = result.series.years, result.series.catch
     alt = f"Bars of the catch from {years[0]} to {years[-1]}, highest in {years[catch.argmax()]}."
-    found = [Plot(_image(catches, result), alt, "The catches.")]
+    yield _image(plots.catches, result), alt, "The catches."
     for name, errors in result.residuals.items():
-        count, worst = np.isfinite(errors).sum(), years[np.nanargmax(abs(errors))]
+        alt = f"The {np.isfinite(errors).sum()} observations of '{name}' as points, and the fit as a line."
         catchability = f", with catchability q = {result.q[name]:.3g}" if result.status == "ok" else ""
-        found += [
-            Plot(
-                _image(partial(index_fit, name=name), result),
-                f"The {count} observations of '{name}' as points, and the fit as a line, by year.",
-                f"The fit to '{name}'{catchability}.",
-            ),
-            Plot(
-                _image(partial(residuals, name=name), result),
-                f"The residuals of '{name}' by year. The largest is in {worst}.",
-                f"The residuals of '{name}'. Long runs on one side of zero speak against the model.",
-            ),
-        ]
-    return found
+        yield _image(plots.index_fit, result, name), alt, f"The fit to '{name}'{catchability}."
+        alt = f"The residuals of '{name}' by year. The largest is in {years[np.nanargmax(abs(errors))]}."
+        caption = f"The residuals of '{name}'. Long runs on one side of zero speak against the model."
+        yield _image(plots.residuals, result, name), alt, caption
 
 
-def _state_plots(result: Assessment) -> list[Plot]:
+def _state_figures(result: Assessment) -> Iterator[tuple[str, str, str]]:
     first, last = result.series.years[[0, -1]]
-    band = (
-        " The band holds 95% of the replicates, and is cut where it leaves the plot."
-        if result.bootstrap
-        else ""
-    )
-    cloud = f" Grey points are replicates of {last}." if result.bootstrap else ""
-    found = [
-        Plot(
-            _image(biomass, result),
-            f"The biomass by year: {number(result.B0)} in {first} and {number(result.B_last)} in {last}.",
-            f"Biomass at the start of each year.{band}",
-        ),
-        Plot(
-            _image(harvest_rate, result),
-            f"The harvest rate by year: {result.u_last:.0%} in {last}, against a uMSY of {result.uMSY:.0%}.",
-            f"Harvest rate, which is catch over biomass.{band}",
-        ),
-        Plot(
-            _image(kobe, result),
-            f"Kobe plot of harvest rate against biomass. {state(result)}",
-            f"Kobe plot. At the lower right the stock is above BMSY and the harvest rate below uMSY.{cloud}",
-        ),
-    ]
+    band = cloud = " This is the best fit alone."
+    if result.bootstrap:
+        band = " The band allows for process error, and is cut where it leaves the plot."
+        cloud = (
+            f" The cross is the 95% intervals in {last}, and grey points are replicates, with process error."
+        )
+    alt = f"The biomass by year: {number(result.B0)} in {first} and {number(result.B_last)} in {last}."
+    yield _image(plots.biomass, result), alt, f"Biomass at the start of each year.{band}"
+    alt = f"The harvest rate by year: {result.u_last:.0%} in {last}, against a uMSY of {result.uMSY:.0%}."
+    yield _image(plots.harvest_rate, result), alt, f"Harvest rate, which is catch over biomass.{band}"
+    alt = f"Kobe plot of harvest rate against biomass. {summary.state(result)}"
+    caption = f"Kobe plot. At the lower right the stock is above BMSY and the harvest rate below uMSY.{cloud}"
+    yield _image(plots.kobe, result), alt, caption
     if result.retrospective:
-        caption = "Retrospective: the fit repeated without its last years. Its lines should stay together."
         alt = f"The biomass by year in {len(result.retrospective)} refits, beside the whole fit."
-        found.append(Plot(_image(retrospective, result), alt, caption))
-    return found
+        caption = "Retrospective: the fit repeated without its last years. Its lines should stay together."
+        yield _image(plots.retrospective, result), alt, caption
 
 
-def _projection_plots(result: Assessment) -> list[Plot]:
-    ends = ", ".join(f"{future.B_BMSY:.2f} with {future.label}" for future in result.projections)
-    alt = f"Projected biomass over BMSY, which ends at {ends}."
-    return [Plot(_image(projections, result), alt, "The best fit's biomass under each constant catch.")]
-
-
-def _data(result: Assessment) -> list[list[str]]:
-    series = result.series
-    rows = zip(series.years, series.catch, *series.indices.values(), strict=True)
-    return [
-        ["Year", "Catch", *series.indices],
-        *(["" if np.isnan(x) else f"{x:.10g}" for x in row] for row in rows),
-    ]
-
-
-def _image(draw: Callable[[Axes, Assessment], None], result: Assessment) -> str:
+def _image(draw: Callable[..., None], result: Assessment, *index: str) -> str:
     """A figure as a data URL, small enough that its lettering can be read on a phone."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(4.2, 3.1), layout="constrained")
-        draw(figure.add_subplot(), result)
+        draw(figure.add_subplot(), result, *index)
         svg = io.BytesIO()
         figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode("ascii")

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from lakevic.assessment import process, summary
 from lakevic.assessment.options import Options
-from lakevic.assessment.records import Band, Bootstrap, Diagnostic, Findings, Fit, Peel, Projection
-from lakevic.assessment.summary import render, text
+from lakevic.assessment.records import Band, Bootstrap, Diagnostic, Findings, Fit, Interval, Peel, Projection
 
 # Users' pickles look for the records in this module.
 __all__ = ["Assessment", "Band", "Bootstrap", "Diagnostic", "Fit", "Options", "Peel", "Projection"]
@@ -15,6 +15,11 @@ __all__ = ["Assessment", "Band", "Bootstrap", "Diagnostic", "Fit", "Options", "P
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment(Findings):
     """A `Fit` with its uncertainty, diagnostics, projections and warnings."""
+
+    @property
+    def intervals_with_process_error(self) -> dict[str, Interval]:
+        """`intervals`, widened for good and bad years of the stock. These are the ones to go by."""
+        return process.intervals(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `lakevic assess --json` prints: strict JSON, with None for what is not finite.
@@ -26,7 +31,11 @@ class Assessment(Findings):
             **{name: _number(value) for name, value in self.estimates.items()},
             "rss": _number(self.rss),
             "q": {name: _number(value) for name, value in self.q.items()},
-            "intervals": {name: [_number(end) for end in ends] for name, ends in self.intervals.items()},
+            **{
+                kind: {name: [_number(end) for end in ends] for name, ends in getattr(self, kind).items()}
+                for kind in ("intervals", "intervals_with_process_error")
+            },
+            "process_error": float(self.options.process_error),
             "diagnostics": {
                 name: {**vars(check), "value": _number(check.value)}
                 for name, check in self.diagnostics.items()
@@ -35,10 +44,10 @@ class Assessment(Findings):
         }
 
     def __str__(self) -> str:
-        return text(self)
+        return summary.as_text(summary.of_stock(self))
 
     def _repr_html_(self) -> str:
-        return render("notebook.html", result=self)
+        return summary.as_html(summary.of_stock(self))
 
 
 def _number(value: float | None) -> float | None:

@@ -4,20 +4,19 @@ from typing import Any
 
 from lakevic.assessment.bootstrap import Replicates, interval, replicate
 from lakevic.assessment.cautions import cautions, start_is_unseen
-from lakevic.assessment.checks import checked_options
 from lakevic.assessment.diagnostics import diagnose
 from lakevic.assessment.fit import Solution, solve
 from lakevic.assessment.options import Options
 from lakevic.assessment.projections import project
-from lakevic.assessment.records import Band, Bootstrap, Interval
+from lakevic.assessment.records import Interval
 from lakevic.assessment.refits import refits
 from lakevic.assessment.result import Assessment
-from lakevic.assessment.series import Floats, Series
+from lakevic.assessment.series import Series
 
 
 def assess_series(series: Series, **keywords: Any) -> Assessment:
     """Fit `series` with these `Options`, and add intervals, diagnostics, projections and warnings."""
-    options = checked_options(series, Options(**keywords))
+    options = Options(**keywords)
     (solution,) = solve([series], options)
     fit, reduced = solution.fit, refits(solution)
     replicates = replicate(solution, options.bootstrap, options.seed) if options.bootstrap else None
@@ -26,10 +25,10 @@ def assess_series(series: Series, **keywords: Any) -> Assessment:
         **vars(fit),
         remedies=solution.verdict.remedies,
         intervals=intervals(solution, replicates) if replicates else {},
-        bootstrap=_spread(replicates, fit.series.catch) if replicates else None,
+        bootstrap=replicates.spread if replicates else None,
         diagnostics=diagnostics,
         retrospective=reduced.peels,
-        projections=project(fit, replicates) if fit.status == "ok" else (),
+        projections=tuple(project(fit, replicates)) if fit.status == "ok" else (),
         warnings=(*fit.series.warnings, *cautions(solution, diagnostics, replicates)),
     )
 
@@ -46,15 +45,3 @@ def intervals(solution: Solution, replicates: Replicates) -> dict[str, Interval]
     if start_is_unseen(solution):
         ends["B0"] = (None, None)
     return ends
-
-
-def _spread(replicates: Replicates, catch: Floats) -> Bootstrap:
-    biomass = replicates.biomass
-    return Bootstrap(
-        replicates=len(replicates.runaway),
-        runaways=int(replicates.runaway.sum()),
-        biomass=biomass,
-        harvest_rate=Band(catch / biomass.high[:-1], catch / biomass.low[:-1]),
-        B_BMSY=replicates.estimates["B_BMSY"],
-        u_uMSY=replicates.estimates["u_uMSY"],
-    )

@@ -1,11 +1,10 @@
 """From starting values to local optima, and from those to the global one."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
 
 import numpy as np
 
-from lakevic.assessment.marquardt import Flags, Integers, Quadratic, minimise
+from lakevic.assessment.marquardt import Integers, Quadratic, minimise
 from lakevic.assessment.paths import LOWER, UPPER, Candidates, restretched
 from lakevic.assessment.problem import Problem, pick
 from lakevic.assessment.series import Floats
@@ -20,83 +19,61 @@ FINALISTS, FINALISTS_AT_LIMIT = 16, 4
 # Candidates times years in one array: enough to hide Python's overhead, few enough for the cache.
 CHUNK = 50_000
 # No series of catches can empty this stock, so every search has a feasible start.
-UNTOUCHED = Candidates(
-    np.log([[0.5], [100.0], [1.0], [1.0]]), np.zeros((2, 1), np.intp), np.array([0]), np.array([-1])
-)
+UNTOUCHED = Candidates.new(np.log([[0.5], [100.0], [1.0], [1.0]]), np.zeros((2, 1), np.intp), np.array([-1]))
 
 # Once it has freed one large block, the GNU allocator keeps smaller ones for reuse. Otherwise it hands each
 # temporary array back to the system, and page faults take 40% of a refit's time.
 np.empty(2**21)
 
 
-@dataclass(frozen=True)
-class Optima:
-    """Candidates after fitting. The cost is infinite where no path that obeys the model was reached."""
-
-    candidates: Candidates
-    cost: Floats
-    converged: Flags
-
-    def __getitem__(self, which: Integers | Flags) -> Self:
-        return type(self)(self.candidates[which], self.cost[which], self.converged[which])
-
-
 @np.errstate(all="ignore")
-def search(problem: Problem, *, profile: bool, also: Candidates | None = None) -> tuple[Optima, Optima]:
+def search(
+    problem: Problem, *, profile: bool, also: Candidates | None = None
+) -> tuple[Candidates, Candidates]:
     """The best fit to each data set, and the finalists it was chosen from.
 
     With `profile`, the finalists include fits with r or K held at a limit. `also` adds starts.
     """
     candidates = starts(problem, profile=profile)
     if also is not None:
-        candidates = Candidates.join([also, candidates])
+        candidates = Candidates.join(also, candidates)
     # A chunk in which nothing runs backward costs a third as much.
     candidates = candidates[np.argsort(candidates.stretch[1] > 0, kind="stable")]
     first = _descend(problem, candidates, *FIRST_LOOK, tolerance=1e-3)
     limit = np.where(candidates.held == 0, 2 * (candidates.theta[0] > 0), candidates.held)
     rank = ranks(4 * candidates.data + limit + 1, first.cost)
-    promising = first.candidates[rank < np.where(limit < 0, FINALISTS, FINALISTS_AT_LIMIT)]
+    promising = first[rank < np.where(limit < 0, FINALISTS, FINALISTS_AT_LIMIT)]
     each = np.arange(len(problem))
-    safe = UNTOUCHED.for_each(each)
-    finalists = refine(problem, Candidates.join([promising, safe]), tolerance=1e-8)
+    finalists = refine(problem, Candidates.join(promising, UNTOUCHED.for_each(each)), tolerance=1e-8)
     best = best_of(finalists)
-    released = refine(problem, replace(best.candidates, held=np.full(len(each), -1)), tolerance=1e-14)
+    released = refine(problem, replace(best, held=np.full(len(each), -1)), tolerance=1e-14)
     # The polished fit wins a tie; the other stands in if polishing reopened the gap.
-    return best_of(join(released, replace(best, cost=best.cost * (1 + 1e-9)))), finalists
+    return best_of(Candidates.join(released, replace(best, cost=best.cost * (1 + 1e-9)))), finalists
 
 
 @np.errstate(all="ignore")
-def refine(problem: Problem, candidates: Candidates, *, tolerance: float) -> Optima:
+def refine(problem: Problem, candidates: Candidates, *, tolerance: float) -> Candidates:
     """Take each candidate to the bottom of its valley, and close its gap."""
     candidates = candidates[np.arange(len(candidates))]
-    cost, converged = np.zeros(len(candidates)), np.zeros(len(candidates), dtype=bool)
     todo = np.arange(len(candidates))
     for stage, (stiffness, iterations) in enumerate(STAGES):
         moved = _rearranged(problem, candidates[todo]) if stage else candidates
-        found = _descend(problem, moved, stiffness, iterations, tolerance=tolerance)
-        candidates[todo], cost[todo], converged[todo] = found.candidates, found.cost, found.converged
-        todo = todo[(found.candidates.stretch[1] > 0) | ~found.converged]
+        candidates[todo] = found = _descend(problem, moved, stiffness, iterations, tolerance=tolerance)
+        todo = todo[(found.stretch[1] > 0) | ~found.converged]
         if not todo.size:
             break
     else:
         B, gap = problem.biomass(candidates[todo])
-        cost[todo] = np.where(np.abs(gap) < WIDEST_GAP, problem.cost(B, candidates.data[todo]), np.inf)
-    return Optima(_smaller_start(problem, candidates), cost, converged & np.isfinite(cost))
+        cost = problem.cost(B, candidates.data[todo])
+        candidates.cost[todo] = np.where(np.abs(gap) < WIDEST_GAP, cost, np.inf)
+    candidates.converged[~np.isfinite(candidates.cost)] = False
+    return _smaller_start(problem, candidates)
 
 
-def best_of(optima: Optima) -> Optima:
+def best_of(optima: Candidates) -> Candidates:
     """The lowest cost for each data set, in the order of the data sets."""
-    winners = np.flatnonzero(ranks(optima.candidates.data, optima.cost) == 0)
-    return optima[winners[optima.candidates.data[winners].argsort()]]
-
-
-def join(*groups: Optima) -> Optima:
-    """Several sets of optima as one."""
-    return Optima(
-        Candidates.join([group.candidates for group in groups]),
-        np.concatenate([group.cost for group in groups]),
-        np.concatenate([group.converged for group in groups]),
-    )
+    winners = np.flatnonzero(ranks(optima.data, optima.cost) == 0)
+    return optima[winners[optima.data[winners].argsort()]]
 
 
 def ranks(group: Integers, cost: Floats) -> Integers:
@@ -109,7 +86,7 @@ def ranks(group: Integers, cost: Floats) -> Integers:
 
 def _descend(
     problem: Problem, candidates: Candidates, stiffness: float, iterations: int, *, tolerance: float
-) -> Optima:
+) -> Candidates:
     """One stage of Levenberg-Marquardt. The costs include the penalty."""
     size = 4 if candidates.stretch.any() else 3
     row, theta = np.arange(size)[:, None], np.ascontiguousarray(candidates.theta[:size])
@@ -127,7 +104,9 @@ def _descend(
     theta, cost, converged = minimise(
         objective, theta, lower, upper, iterations=iterations, tolerance=tolerance
     )
-    return Optima(replace(candidates, theta=np.vstack([theta, candidates.theta[size:]])), cost, converged)
+    return replace(
+        candidates, theta=np.vstack([theta, candidates.theta[size:]]), cost=cost, converged=converged
+    )
 
 
 def _rearranged(problem: Problem, candidates: Candidates) -> Candidates:

@@ -39,7 +39,7 @@ def starts(problem: Problem, *, profile: bool) -> Candidates:
         best = cost.reshape(-1, DRAWS).argmin(axis=1) + DRAWS * np.arange(len(parts))
         best = best[np.isfinite(cost[best])]
         chosen.append(replace(drawn[best], data=data.repeat(len(best))))
-    return Candidates.join(chosen)
+    return Candidates.join(*chosen)
 
 
 def _draw(
@@ -60,7 +60,7 @@ def _draw(
     years = np.flatnonzero(catch)[-1] + 1
     some = 1 + np.sort((1.4 * u[4:] - 0.2) * years, axis=0).clip(0, years - 1).astype(np.intp)
     stretch = np.where(backward == "some", some, np.where(backward == "all", [[1], [years]], 0))
-    drawn = Candidates(np.log([r, K, B0 / K, end + OFFSET]), stretch, np.zeros_like(held), held)
+    drawn = Candidates.new(np.log([r, K, B0 / K, end + OFFSET]), stretch, held)
     if unfished:
         drawn.theta[2] = 0
     else:

@@ -5,22 +5,20 @@ import shutil
 import signal
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
-from functools import partial
+from contextlib import suppress
+from threading import Thread
 from typing import Any
 
-from lakevic.assessment.checks import checked_options
+from lakevic.assessment import summary
 from lakevic.assessment.options import Options
-from lakevic.assessment.reading.columns import matches
-from lakevic.assessment.reading.wording import listed, one_line, quoted
+from lakevic.assessment.reading.wording import one_line
 from lakevic.assessment.records import Failure
 from lakevic.assessment.result import Assessment
 from lakevic.assessment.run import assess_series
 from lakevic.assessment.series import Series
-from lakevic.assessment.summary import render, stocks_text
 from lakevic.errors import InputError
 
-Found = Mapping[str | None, Series | InputError]
+Task = tuple[str, Series | InputError, Options]
 
 # A new process takes about as long to start as a few stocks take to fit.
 _STOCKS_PER_PROCESS = 4
@@ -35,82 +33,62 @@ class Stocks(dict[str, Assessment | Failure]):
         return [{"stock": name, **result.to_dict()} for name, result in self.items()]
 
     def __str__(self) -> str:
-        return stocks_text(self)
+        return summary.as_text(summary.of_stocks(self))
 
     def _repr_html_(self) -> str:
-        return render("notebook.html", results=self)
+        return summary.as_html(summary.of_stocks(self))
 
 
-def with_named_weights(options: Options, found: Found) -> Options:
-    """`options` with each weight under its index's own name, whose case and unit a user may leave out."""
-    usable = [series for series in found.values() if isinstance(series, Series)]
-    names = list(dict.fromkeys(name for series in usable for name in series.indices))
-    named: dict[str, float] = {}
-    for wanted, weight in (options.weights or {}).items() if usable else ():
-        places = matches(one_line(wanted), names)
-        if len(places) != 1:
-            raise InputError(f"--weight {quoted(wanted)} must name one of the indices {listed(names)}")
-        if names[places[0]] in named:
-            raise InputError(f"--weight names the index {quoted(names[places[0]])} twice")
-        named[names[places[0]]] = weight
-    return replace(options, weights=named)
-
-
-def _for_series(options: Options, series: Series) -> Options:
-    weights = {name: weight for name, weight in (options.weights or {}).items() if name in series.indices}
-    return replace(options, weights=weights)
-
-
-def assess_stock(series: Series | InputError, options: Options) -> Assessment:
-    """Assess one stock, or raise what stopped it from being read."""
-    if isinstance(series, InputError):
-        raise series
-    return assess_series(series, **vars(_for_series(options, series)))
-
-
-def assess_stocks(found: Found, options: Options, jobs: int | None) -> Stocks:
+def assess_stocks(found: Mapping[Any, Series | InputError], options: Options, jobs: int | None) -> Stocks:
     """Assess every stock, in up to `jobs` processes, with a progress bar if a terminal is watching."""
-    for series in found.values():
-        if isinstance(series, Series):  # A bad option is the caller's fault, and not each stock's.
-            checked_options(series, _for_series(options, series))
-    processes = min(jobs or _cores(), len(found) // _STOCKS_PER_PROCESS, _MOST_PROCESSES)
-    names = [str(name) for name in found]
-    results: Iterable[Assessment | Failure] = _outcomes(names, found.values(), options, processes)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    processes = min(jobs or cores, len(found) // _STOCKS_PER_PROCESS, _MOST_PROCESSES)
+    tasks = [(name, series, options) for name, series in found.items()]
+    results: Iterable[Any] = map(_attempt, tasks) if processes < 2 else _shared(tasks, processes)
     if sys.stderr is not None and sys.stderr.isatty():
         from tqdm import tqdm
 
         # Left to itself, tqdm draws nothing on a terminal that reports no size.
         columns, lines = shutil.get_terminal_size()
         results = tqdm(results, total=len(found), unit="stock", leave=False, ncols=columns - 1, nrows=lines)
-    return Stocks(zip(names, results, strict=True))
+    return Stocks(zip(found, results, strict=True))
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _outcomes(
-    names: list[str], series: Iterable[Series | InputError], options: Options, processes: int
-) -> Iterator[Assessment | Failure]:
-    attempt = partial(_attempt, options=options)
-    if processes < 2:
-        yield from map(attempt, names, series)
-        return
-    from concurrent.futures import ProcessPoolExecutor
+def _shared(tasks: list[Task], processes: int) -> Iterator[Assessment | Failure]:
+    """If a worker dies, as for want of memory, this process does the rest alone."""
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
     from multiprocessing import get_context
 
-    # Spawned on every system, as Windows must; and Ctrl-C is for the parent alone to answer.
-    with ProcessPoolExecutor(processes, get_context("spawn"), _ignore_interrupts) as pool:
-        yield from pool.map(attempt, names, series)
+    context, done = get_context("spawn"), 0  # On every system, as Windows must.
+    lifeline, our_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(processes, context, _start_worker, (lifeline,))
+    with suppress(BrokenExecutor), lifeline, pool, our_end:
+        for future in [pool.submit(_attempt, task) for task in tasks]:
+            yield future.result()
+            done += 1
+    yield from map(_attempt, tasks[done:])
 
 
-def _ignore_interrupts() -> None:
+def _start_worker(lifeline: Any) -> None:
+    """Leave Ctrl-C to the parent, and stop as soon as it lets go of the pipe, even by being killed."""
+
+    def follow() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        os._exit(0)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=follow, daemon=True).start()
 
 
-def _attempt(name: str, series: Series | InputError, options: Options) -> Assessment | Failure:
+def _attempt(task: Task) -> Assessment | Failure:
+    name, series, options = task
     try:
-        return assess_stock(series, options)
+        return (
+            assess_series(series, **vars(options))
+            if isinstance(series, Series)
+            else Failure(name, str(series))
+        )
     except InputError as error:
         return Failure(name, str(error))
     except Exception as error:  # Whatever one stock does to the arithmetic, the others go on.

@@ -1,41 +1,43 @@
-"""An assessment in a few lines, laid out as Table 2 of Nakiyende (2015): as text, and for a notebook."""
+"""An assessment as a list of blocks, which are then set as text or as HTML.
+
+The estimates are laid out as Table 2 of Nakiyende (2015).
+"""
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
+from lakevic.assessment import process
 from lakevic.assessment.records import Failure, Findings
-
-if TYPE_CHECKING:
-    from jinja2 import Environment
 
 REFUSAL = (
     "These data do not determine the model, so its estimates cannot be used and no catch advice is given."
 )
-KEY = "B and u are the biomass and the harvest rate in the last year. Any brackets hold 95% intervals."
-_WIDTH = 100
 _STOCKS_ACROSS = 4
 _HEADLINES = ("MSY", "B_BMSY", "u_uMSY")
+# The paper's seven rows, then the three that it leaves implicit.
+_ROWS = {
+    "r": ("r", "intrinsic growth rate"),
+    "K": ("K{unit}", "carrying capacity"),
+    "MSY": ("MSY{unit}", "maximum sustainable yield"),
+    "B_last": ("B{year}{unit}", "biomass as the last year began"),
+    "BMSY": ("BMSY{unit}", "biomass that gives MSY"),
+    "u_last": ("u{year} (%)", "harvest rate in the last year"),
+    "uMSY": ("uMSY (%)", "harvest rate that gives MSY"),
+    "B0": ("B0{unit}", "biomass as the first year began"),
+    "B_BMSY": ("B{year}/BMSY", "biomass relative to BMSY"),
+    "u_uMSY": ("u{year}/uMSY", "harvest rate relative to uMSY"),
+}
 
 
-class Symbol(NamedTuple):
-    """How an estimate is labelled. In `name`, an underscore starts a subscript."""
+class Block(NamedTuple):
+    """A paragraph, or a label with its items, which for a table are its rows. Text has no figures."""
 
-    key: str
-    name: str
-    unit: str
-    meaning: str
-
-    @property
-    def plain(self) -> str:
-        """The label without subscripts."""
-        return self.name.replace("_", "") + (f" ({self.unit})" if self.unit else "")
-
-    def show(self, value: float) -> str:
-        """A value in this estimate's unit."""
-        return number(100 * value if self.key in ("u_last", "uMSY") else value)
+    kind: Literal["title", "heading", "text", "alert", "list", "table", "folded", "figures"]
+    text: str
+    items: Sequence[Any] = ()
 
 
 def number(value: float) -> str:
@@ -46,202 +48,178 @@ def number(value: float) -> str:
     return f"{rounded:,.{max(0, 2 - math.floor(math.log10(abs(rounded))))}f}"
 
 
-def percentage(share: float) -> str:
-    """A share of the replicates, which is never rounded to a certainty."""
-    return "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
+def percentage(risk: float) -> str:
+    """A risk, which is never given as surer than a 95% interval allows."""
+    return "<5%" if risk < 0.05 else ">95%" if risk > 0.95 else f"{risk:.0%}"
 
 
-def symbols(year: object, unit: str) -> list[Symbol]:
-    """The paper's seven rows, then the three that it leaves implicit."""
-    return [
-        Symbol("r", "r", "", "intrinsic growth rate"),
-        Symbol("K", "K", unit, "carrying capacity"),
-        Symbol("MSY", "MSY", unit, "maximum sustainable yield"),
-        Symbol("B_last", f"B_{year}", unit, "biomass at the start of the last year"),
-        Symbol("BMSY", "B_MSY", unit, "biomass that gives MSY"),
-        Symbol("u_last", f"u_{year}", "%", "harvest rate in the last year"),
-        Symbol("uMSY", "u_MSY", "%", "harvest rate that gives MSY"),
-        Symbol("B0", "B_0", unit, "biomass at the start of the first year"),
-        Symbol("B_BMSY", f"B_{year}/B_MSY", "", "biomass relative to BMSY"),
-        Symbol("u_uMSY", f"u_{year}/u_MSY", "", "harvest rate relative to uMSY"),
-    ]
+def shown(key: str, *values: float | None) -> str:
+    """An estimate, or the two ends of its interval, in the unit of its row."""
+    texts = ["" if x is None else number(100 * x if key in ("u_last", "uMSY") else x) for x in values]
+    if all(texts):
+        return " to ".join(texts)
+    return f"{texts[0]} or more" if texts[0] else f"{texts[1]} or less" if texts[1] else "not determined"
 
 
 def title(result: Findings) -> str:
     """The stock and its years."""
-    series = result.series
-    stock = f" of {series.stock}" if series.stock else ""
-    return f"Schaefer assessment{stock}, {series.years[0]}-{series.years[-1]}"
-
-
-def estimates(result: Findings) -> list[tuple[Symbol, str, str]]:
-    """Each estimate's symbol, value and interval, which is "" without replicates."""
-    return [
-        (symbol, symbol.show(result.estimates[symbol.key]), _interval(symbol, result))
-        for symbol in symbols(result.series.years[-1], result.series.catch_unit)
-    ]
-
-
-def _interval(symbol: Symbol, result: Findings) -> str:
-    if symbol.key not in result.intervals:
-        return ""
-    low, high = (None if end is None else symbol.show(end) for end in result.intervals[symbol.key])
-    if low and high:
-        return f"{low} to {high}"
-    return f"{low} or more" if low else f"{high} or less" if high else "not determined"
+    stock = f" of {result.series.stock}" if result.series.stock else ""
+    return f"Schaefer assessment{stock}, {result.series.years[0]}-{result.series.years[-1]}"
 
 
 def state(result: Findings) -> str:
-    """Where the stock stands, and whether the intervals allow the other side."""
-    biomass, rate = _side(result, "B_BMSY", "BMSY"), _side(result, "u_uMSY", "uMSY")
-    return f"In {result.series.years[-1]} the biomass was {biomass}, and the harvest rate was {rate}."
+    """Where the stock stands, as far as the wider intervals show it."""
+    intervals = process.intervals(result)
+
+    def side(key: str, reference: str) -> str:
+        low, high = intervals.get(key, (result.estimates[key],) * 2)
+        if (low or 0) <= 1 <= (math.inf if high is None else high):
+            return f"may have been above or below {reference}"
+        return f"was {'probably ' if intervals else ''}{'above' if (low or 0) > 1 else 'below'} {reference}"
+
+    sides = f"the biomass {side('B_BMSY', 'BMSY')}, and the harvest rate {side('u_uMSY', 'uMSY')}"
+    doubt = "" if intervals else " That is the best fit alone: --bootstrap 0 leaves out how unsure it is."
+    return f"In {result.series.years[-1]} {sides}.{doubt}"
 
 
-def _side(result: Findings, key: str, reference: str) -> str:
-    side = f"{'below' if result.estimates[key] < 1 else 'above'} {reference}"
-    if key in result.intervals:
-        low, high = result.intervals[key]
-        if (low is None or low < 1) and (high is None or high > 1):
-            return f"{side} (but its interval lies on both sides)"
-    return side
+def findings(result: Findings) -> Iterator[Block]:
+    """The estimates, or why there are none, and the warnings."""
+    if result.status == "ok":
+        yield Block("text", "Status: ok (the data determine the model; this is not the state of the stock)")
+        kinds = [process.intervals(result), result.intervals] if result.intervals else []
+        rows = [["Quantity", "Estimate", *["95% interval", "If no process error"][: len(kinds)], "Meaning"]]
+        for key, label in _labels(result, result.series.years[-1]).items():
+            ends = (shown(key, *intervals[key]) for intervals in kinds)
+            rows.append([label, shown(key, result.estimates[key]), *ends, _ROWS[key][1]])
+        yield Block("table", "Estimates", rows)
+        if kinds:
+            narrow = "The narrower one assumes that the stock follows the model exactly, as no real one does."
+            yield Block("text", f"Go by the 95% interval, which allows for {_assumed(result)}. {narrow}")
+        yield Block("text", state(result))
+    else:
+        yield from (Block("text", "Status: unidentified"), Block("alert", REFUSAL))
+        yield from (Block("list", "Why", result.reasons), Block("list", "What would help", result.remedies))
+    yield Block("list", "Warnings", result.warnings)
 
 
-def outlook(result: Findings) -> list[list[str]]:
-    """The projections as a table with a header row; empty if there are none."""
-    if not result.projections:
-        return []
-    unit = f" ({result.series.catch_unit})" if result.series.catch_unit else ""
-    rows = [["Constant catch", f"Amount{unit}", f"B/BMSY in {result.projections[0].years[-1]}"]]
-    if result.bootstrap is not None:
-        rows[0] += ["Risk below BMSY", "Risk of collapse"]
-    for projection in result.projections:
-        risks = [percentage(risk) for risk in (projection.risk, projection.collapse) if risk is not None]
-        rows.append([projection.label, number(projection.catch), f"{projection.B_BMSY:.2f}", *risks])
-    return rows
+def outlook(result: Findings) -> Iterator[Block]:
+    """The projections, if there are any."""
+    rows = []
+    for future in result.projections:
+        row = {"Constant catch": future.label, f"Amount{_unit(result)}": number(future.catch)}
+        row[f"B/BMSY in {future.years[-1]}"] = f"{future.B_BMSY:.2f}"
+        if ends := future.interval_with_process_error:
+            row["95% interval"] = "{:.2f} to {:.2f}".format(*ends)
+            row["Risk below BMSY"] = percentage(future.risk_with_process_error or 0)
+            row["Risk of collapse"] = percentage(future.collapse_with_process_error or 0)
+        rows.append(row)
+    if rows:
+        yield Block("table", "Projections", [list(rows[0]), *(list(row.values()) for row in rows)])
+        risks = (
+            "The risks allow for process error, past and future, but not for wrong catches or a wrong model."
+        )
+        yield Block("text", risks if ends else "These are the best fit's paths alone, and show no risk.")
 
 
-def method(result: Findings) -> str:
-    """What was fitted, and how."""
-    options, weights = result.options, result.options.weights or {}
+def provenance(result: Findings) -> Iterator[Block]:
+    """What was read and fitted, and how."""
+    options = result.options
     parts = [f"{result.n} observations", f"{options.residuals} residuals", f"RSS {result.rss:.4g}"]
     parts.append("B0 = K" if options.b0 == "K" else "B0 free")
-    parts += [f"weight {weight:g} on '{name}'" for name, weight in weights.items() if weight != 1]
-    if replicates := result.bootstrap:
-        parts.append(
-            f"{replicates.replicates} replicates (seed {options.seed}), "
-            f"of which {replicates.runaways} ran away"
-        )
-    return ", ".join(parts)
-
-
-def text(result: Findings) -> str:
-    """The summary that `lakevic assess` prints."""
-    blocks = [f"{title(result)}\nStatus: {result.status}"]
-    if result.status == "ok":
-        rows = [["", "Estimate", "95% interval" if result.intervals else "", ""]]
-        rows += [
-            [symbol.plain, value, interval, symbol.meaning] for symbol, value, interval in estimates(result)
-        ]
-        blocks += [_aligned(rows, "<>><"), _wrapped(state(result))]
-    else:
-        blocks += [
-            _wrapped(REFUSAL),
-            _bullets("Why", result.reasons),
-            _bullets("What would help", result.remedies),
-        ]
-    checks = [f"{check.title}: {check.result}" for check in result.diagnostics.values()]
-    blocks += [
-        _bullets("Warnings", result.warnings),
-        _aligned(outlook(result), "<>>>>"),
-        _bullets("Diagnostics", checks),
-        "\n".join(map(_wrapped, [*_read(result.series.columns), f"Fit: {method(result)}."])),
+    parts += [
+        f"weight {options.weight(name):g} on '{name}'" for name in result.q if options.weight(name) != 1
     ]
-    return "\n\n".join(filter(None, blocks))
+    if drawn := result.bootstrap:
+        parts.append(
+            f"{drawn.replicates} replicates (seed {options.seed}), of which {drawn.runaways} ran away"
+        )
+    yield from _read([result])
+    yield Block("text", f"Fit: {', '.join(parts)}.")
 
 
-def stocks_table(results: Mapping[str, Findings | Failure]) -> list[list[str]]:
+def of_stock(result: Findings) -> list[Block]:
+    """The summary of one stock."""
+    checks = Block("list", "Diagnostics", [f"{c.title}: {c.result}" for c in result.diagnostics.values()])
+    return [Block("title", title(result)), *findings(result), *outlook(result), checks, *provenance(result)]
+
+
+def comparison(results: Mapping[str, Findings | Failure]) -> Iterator[Block]:
     """A column for each of a few stocks, as in the paper, or a shorter row for each of many."""
-    fits = [result for result in results.values() if isinstance(result, Findings)]
-    shown = symbols("", fits[0].series.catch_unit if fits else "")
+    fit = next((result for result in results.values() if isinstance(result, Findings)), None)
     few = len(results) <= _STOCKS_ACROSS
-    shown = shown if few else [symbol for symbol in shown if symbol.key in _HEADLINES]
-    rows = [["Stock", "Status", "Last year", *(symbol.plain for symbol in shown)]]
+    labels = {key: label for key, label in _labels(fit, "").items() if few or key in _HEADLINES}
+    rows = [["Stock", "Status", "Last year", *labels.values()]]
     for name, result in results.items():
-        cells = [""] * (len(shown) + 1)
+        cells = [""] * (len(labels) + 1)
         if isinstance(result, Findings) and result.status == "ok":
-            values = {s.key: f"{value} ({ends})" if ends else value for s, value, ends in estimates(result)}
-            cells = [str(result.series.years[-1]), *(values[symbol.key] for symbol in shown)]
+            ends = {key: f" ({shown(key, *both)})" for key, both in process.intervals(result).items()}
+            values = (shown(key, result.estimates[key]) + ends.get(key, "") for key in labels)
+            cells = [str(result.series.years[-1]), *values]
         rows.append([name, result.status, *cells])
-    return [list(column) for column in zip(*rows, strict=True)] if few else rows
+    yield Block("table", "Stocks", list(zip(*rows, strict=True)) if few else rows)
+    key = "The status is that of the fit. B and u are the biomass and the harvest rate in the last year."
+    if fit and fit.intervals:
+        yield Block("text", f"{key} Brackets hold 95% intervals, which allow for {_assumed(fit)}.")
+    else:
+        yield Block("text", f"{key} These are best fits alone: --bootstrap 0 leaves out how unsure they are.")
 
 
-def stock_notes(result: Findings | Failure) -> list[str]:
+def notes(result: Findings | Failure) -> list[str]:
     """What stands against one stock's estimates."""
     if isinstance(result, Failure):
         return [f"Not fitted: {result.message.rstrip('.')}."]
     return [*([REFUSAL] if result.reasons else []), *result.reasons, *result.remedies, *result.warnings]
 
 
-def stocks_columns(results: Mapping[str, Findings | Failure]) -> list[str]:
-    """Which column was read as what, for any of the stocks."""
-    fits = (result for result in results.values() if isinstance(result, Findings))
-    return list(dict.fromkeys(phrase for fit in fits for phrase in fit.series.columns))
-
-
-def stocks_text(results: Mapping[str, Findings | Failure]) -> str:
+def of_stocks(results: Mapping[str, Findings | Failure]) -> Iterator[Block]:
     """The summary of several stocks."""
-    rows = stocks_table(results)
-    blocks = [f"Schaefer assessments of {len(results)} stocks", _aligned(rows, "<" + ">" * len(rows[0])), KEY]
-    blocks += [_bullets(name, stock_notes(result)) for name, result in results.items()]
-    closing = [*_read(stocks_columns(results)), "--stock NAME shows one stock in full."]
-    return "\n\n".join(filter(None, [*blocks, "\n".join(map(_wrapped, closing))]))
+    yield Block("title", f"Schaefer assessments of {len(results)} stocks")
+    yield from comparison(results)
+    yield from (Block("list", name, notes(result)) for name, result in results.items())
+    yield from _read(result for result in results.values() if isinstance(result, Findings))
+    yield Block("text", "--stock NAME shows one stock in full.")
 
 
-def render(template: str, **values: Any) -> str:
-    """Fill one of the package's templates. Every value is escaped."""
-    return _templates().get_template(template).render(values)
+def as_text(blocks: Iterable[Block]) -> str:
+    """The blocks as the command prints them."""
+    wrap = partial(textwrap.fill, width=100, break_long_words=False, break_on_hyphens=False)
+    parts = []
+    for kind, label, items in blocks:
+        if kind == "table":
+            columns = list(zip(*items, strict=True))
+            pads = [str.ljust if c is columns[0] or c[0] == "Meaning" else str.rjust for c in columns]
+            padded = [[pad(x, max(map(len, c))) for x in c] for pad, c in zip(pads, columns, strict=True)]
+            parts.append("\n".join("   ".join(row).rstrip() for row in zip(*padded, strict=True)))
+        elif kind != "list" or items:
+            bullets = [wrap(item, initial_indent="- ", subsequent_indent="  ") for item in items]
+            parts.append("\n".join([wrap(label) + ":" * bool(items), *bullets]))
+    return "\n\n".join(parts).replace("\n\nStatus: ", "\nStatus: ")
 
 
-@cache
-def _templates() -> "Environment":
-    from jinja2 import Environment, PackageLoader, StrictUndefined
+def as_html(blocks: Iterable[Block], template: str = "blocks.html", **values: Any) -> str:
+    """The blocks for a notebook, or in another of the package's templates. Every value is escaped."""
+    from jinja2 import Environment, PackageLoader
 
     loader = PackageLoader("lakevic.assessment")
-    environment = Environment(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    shared = (title, estimates, state, outlook, method, stocks_table, stock_notes, stocks_columns)
-    environment.globals |= {function.__name__: function for function in shared} | {
-        "REFUSAL": REFUSAL,
-        "KEY": KEY,
-    }
-    return environment
+    environment = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    return environment.get_template(template).render(blocks=blocks, **values)
 
 
-def _read(columns: Sequence[str]) -> list[str]:
-    return [f"Read: {', '.join(columns)}."] if columns else []
-
-
-def _wrapped(line: str, first: str = "", later: str = "") -> str:
-    return textwrap.fill(
-        line,
-        _WIDTH,
-        initial_indent=first,
-        subsequent_indent=later,
-        break_long_words=False,
-        break_on_hyphens=False,
+def _assumed(result: Findings) -> str:
+    noise = f"{100 * result.options.process_error:g}%"
+    return (
+        f"process error: good and bad years, assumed to move the biomass by {noise} a year (--process-error)"
     )
 
 
-def _bullets(heading: str, items: Iterable[str]) -> str:
-    lines = [_wrapped(item, "- ", "  ") for item in items]
-    return "\n".join([f"{heading}:", *lines]) if lines else ""
+def _unit(result: Findings | None) -> str:
+    return f" ({result.series.catch_unit})" if result and result.series.catch_unit else ""
 
 
-def _aligned(rows: Sequence[Sequence[str]], sides: str) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    padded = (
-        (f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=False) if width)
-        for row in rows
-    )
-    return "\n".join("   ".join(cells).rstrip() for cells in padded)
+def _labels(result: Findings | None, year: object) -> dict[str, str]:
+    return {key: label.format(year=year, unit=_unit(result)) for key, (label, _) in _ROWS.items()}
+
+
+def _read(results: Iterable[Findings]) -> Iterator[Block]:
+    if phrases := dict.fromkeys(phrase for result in results for phrase in result.series.columns):
+        yield Block("text", f"Read: {', '.join(phrases)}.")

@@ -7,7 +7,6 @@ import os
 import pickle
 import subprocess
 import sys
-from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from unittest import mock
@@ -62,7 +61,7 @@ def test_the_function_shows_and_describes_each_released_keyword():
     unset = "stock from_year to_year index fill_catch weights report year catch effort stock_column sheet"
     released = dict.fromkeys([*unset.split(), "separator", "decimal", "encoding"])
     released |= {"b0": "free", "residuals": "log", "bootstrap": 1000, "seed": 2015, "jobs": 1}
-    released |= {"index_years": None}
+    released |= {"process_error": 0.1}
     source, *keywords = inspect.signature(lakevic.assess).parameters.values()
     assert source.name == "source"
     assert {keyword.name: keyword.default for keyword in keywords} == released
@@ -114,6 +113,9 @@ def test_the_reference_page_names_every_flag(run):
         (["assess", CLEAN, "--bootstrap", "-1"], "bootstrap"),
         (["assess", CLEAN, "--bootstrap", "1000001"], "limit of 1,000,000"),
         (["assess", CLEAN, "--seed", "-1"], "seed"),
+        (["assess", CLEAN, "--process-error", "10"], "--process-error.*0.1 for 10%"),
+        (["assess", CLEAN, "--process-error", "-0.1"], "--process-error"),
+        (["assess", CLEAN, "--process-error", "nan"], "--process-error"),
         (["assess", CLEAN, "--jobs", "0"], "--jobs"),
         (["assess", CLEAN, "--weight", "cpue"], "NAME=W"),
         (["assess", CLEAN, "--weight", "cpue=nan"], "weight"),
@@ -142,6 +144,7 @@ def test_the_summary_has_the_rows_of_table_2_and_says_what_was_read(run):
     assert values == ["0.451", "23,900", "2,690", "17,000", "11,900", "9.83", "22.5"]
     assert "'YEAR' as the year, 'Landings (t)' as the catch, 'CPUE (kg/boat)' as an index" in out
     assert "biomass was above BMSY, and the harvest rate was below uMSY" in out
+    assert "best fit alone" in out
     assert "interval" not in out
     assert "Risk" not in out
 
@@ -164,22 +167,9 @@ def test_three_significant_digits(value, shown):
     assert summary.number(value) == shown
 
 
-def test_an_interval_across_a_reference_point_is_said():
-    # The stock of clean.csv passes BMSY on its way up in about 2010.
-    result = lakevic.assess(CLEAN, to_year=2010, bootstrap=200)
-    low, high = result.intervals["B_BMSY"]
-    assert low < 1 < high
-    assert (
-        "BMSY (but its interval lies on both sides), and the harvest rate was below uMSY."
-        in summary.state(result)
-    )
-
-
 def test_open_ends_are_put_in_words():
-    result = lakevic.assess(CLEAN, bootstrap=0)
     intervals = {"r": (None, 0.5), "K": (2e4, None), "uMSY": (0.2, 0.25), "B0": (None, None)}
-    result = replace(result, intervals=intervals)
-    shown = [interval for _, _, interval in summary.estimates(result) if interval]
+    shown = [summary.shown(key, *ends) for key, ends in intervals.items()]
     assert shown == ["0.500 or less", "20,000 or more", "20.0 to 25.0", "not determined"]
 
 
@@ -188,6 +178,21 @@ def test_a_weight_finds_its_index_without_case_or_unit(run):
     result = json.loads(run(*args)[1])
     assert result["rss"] == pytest.approx(4 * 0.209297, rel=1e-4)
     assert (list(result["q"]), result["intervals"]) == (["CPUE (kg/boat)"], {})
+
+
+@pytest.mark.parametrize("column", ["Effort", "CPUE", "Survey"])
+def test_the_template_is_read_once_it_is_filled_in(run, tmp_path, column):
+    template = INPUTS.parent.parent / "data" / "stock_template.csv"
+    assert "no rows of numbers below the header 'Year'" in run("assess", template)[2]
+    text, data = template.read_text(encoding="utf-8"), pd.read_csv(CLEAN, index_col="year")
+    given = {
+        "Catch (t)": data["catch"],
+        column: data["catch"] / data["cpue"] if column == "Effort" else data["cpue"],
+    }
+    rows = pd.DataFrame(given, columns=text.splitlines()[-1].split(",")[1:])
+    (tmp_path / "filled.csv").write_text(text + rows.to_csv(header=False), encoding="utf-8")
+    result = lakevic.assess(tmp_path / "filled.csv", bootstrap=0)
+    assert (result.MSY, result.series.catch_unit) == (pytest.approx(MSY, rel=1e-4), "t")
 
 
 def test_the_seed_is_fixed_unless_it_is_given(run):
@@ -223,9 +228,9 @@ def test_a_stock_that_fails_does_not_stop_the_others(run, tmp_path):
 
 def test_the_summary_of_several_stocks_shows_only_usable_estimates():
     results = lakevic.assess(mixed_stocks(), bootstrap=0)
-    assert summary.stocks_table(results)[5] == ["MSY", "2,690", "", "", ""]
+    assert next(summary.comparison(results)).items[5] == ("MSY", "2,690", "", "", "")
     many = Stocks(results | {"Lost": Failure("Lost", "no data")})
-    assert [row[3] for row in summary.stocks_table(many)] == ["MSY", "2,690", "", "", "", ""]
+    assert [row[3] for row in next(summary.comparison(many)).items] == ["MSY", "2,690", "", "", "", ""]
     for shown in (str(results), results._repr_html_()):
         assert "cannot be used" in shown
         assert "1994" in shown

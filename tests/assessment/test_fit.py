@@ -166,7 +166,6 @@ def test_a_zero_is_an_observation_only_for_raw_residuals():
     [
         (SERIES, {"b0": "half"}, "'half'"),
         (SERIES, {"residuals": "square"}, "'square'"),
-        (SERIES, {"weights": {"trawl": 1}}, "'trawl'.*'index1'"),
         *[(SERIES, {"weights": {"index1": w}}, "weight of 'index1'") for w in (0, -1, np.nan, np.inf, "2")],
         *[(SERIES, {"bootstrap": count}, "replicates") for count in (-1, 2.5, True)],
         (SERIES, {"seed": -1}, "seed"),
@@ -174,9 +173,7 @@ def test_a_zero_is_an_observation_only_for_raw_residuals():
         (replace(SERIES, indices={}), {}, "At least 5"),
         (replace(SERIES, catch=np.zeros(30)), {}, "No catch"),
         (replace(SERIES, catch=np.where(SERIES.years == 1995, np.nan, 1)), {}, "1995"),
-        (replace(SERIES, years=SERIES.years[::-1]), {}, "consecutive"),
         (changed(SERIES, "index1", 3, -1), {}, "negative.*1993"),
-        (replace(SERIES, indices={"short": INDEX[1:]}), {}, "'short'"),
     ],
 )
 def test_what_cannot_be_used_is_refused_by_name(series, options, words):
@@ -184,6 +181,7 @@ def test_what_cannot_be_used_is_refused_by_name(series, options, words):
         assess_series(series, **options)
 
 
-def test_a_batch_must_be_a_table():
+@pytest.mark.parametrize("surveys", [INDEX, [INDEX[1:]], []])
+def test_a_batch_must_be_a_table_with_a_column_for_each_catch(surveys):
     with pytest.raises(InputError, match="table"):
-        fit_many(SERIES.catch, INDEX)
+        fit_many(SERIES.catch, surveys)

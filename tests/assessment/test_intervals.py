@@ -67,8 +67,8 @@ def test_the_size_of_the_chunks_does_not_matter(solution, monkeypatch):
     monkeypatch.setattr(bootstrap, "CHUNK_REPLICATES", 17)
     chunked = bootstrap.replicate(solution, 300, 1)
     assert chunked.estimates["MSY"] == pytest.approx(whole.estimates["MSY"])
-    assert chunked.biomass.low == pytest.approx(whole.biomass.low)
-    assert chunked.biomass.high == pytest.approx(whole.biomass.high)
+    assert chunked.spread.biomass.low == pytest.approx(whole.spread.biomass.low)
+    assert chunked.spread.biomass.high == pytest.approx(whole.spread.biomass.high)
 
 
 def test_each_index_keeps_its_gaps_and_its_own_scatter():
@@ -139,7 +139,7 @@ def test_a_start_far_below_k_has_no_interval_if_an_unfished_one_fits_as_well():
 
 def test_without_replicates_there_are_no_intervals_or_risks():
     result = assess_series(STOCK.series, bootstrap=0)
-    assert (result.intervals, result.bootstrap) == ({}, None)
+    assert (result.intervals, result.intervals_with_process_error, result.bootstrap) == ({}, {}, None)
     assert {projection.risk for projection in result.projections} == {None}
 
 
@@ -150,6 +150,8 @@ def test_the_json_object_has_the_documented_keys(result):
         "rss",
         "q",
         "intervals",
+        "intervals_with_process_error",
+        "process_error",
         "diagnostics",
         "warnings",
     ]

@@ -101,13 +101,8 @@ READ = {
     "names run together": (headed("tsyear,totalcatch,cpue"), {}),
     "the same years twice": (text({"year": YEAR, "catch": CATCH, "t": YEAR + 0.5, "cpue": CPUE}), {}),
     "seasons and their last years": (table(season=[f"{y - 1}/{y}" for y in YEAR]), {}),
-    "other years, said not to count": (table(later=YEAR + 2), {"index_years": {"cpue": "year"}}),
     "years of publication": (table(published=YEAR + 2), {}),
     "another index with other years": (table(yr_survey=YEAR + 3, survey=NOISE), {"index": "cpue"}),
-    "own years, newest first": (
-        table(cpue=CPUE[::-1], when=YEAR[::-1]),
-        {"index_years": {"cpue": "when"}},
-    ),
     "marks in the header": (headed("Yearᵃ,Catch¹ (t),CPUE†"), {"catch": "catch", "index": "cpue"}),
     "brackets in the header": (headed("Year (1),Catch (2),CPUE [a]"), {}),
     "a header with spaces over tabs": (headed("Year Catch (1000 t) CPUE", "\t"), {}),
@@ -175,6 +170,8 @@ REFUSED = {
         r"'Catch \(t\) \(Uganda\)'.*sum",
     ),
     "some of the gears": (table(Trawl=GEARS["Trawl"], Gillnet=GEARS["Gillnet"]), {}, "'Trawl'.*--index"),
+    "one gear of several": (table(Chalut=split(["a", "b"])["a"]), {}, "'Chalut'.*--index"),
+    "gears short of the total": (table(**split(["Trawl", "Seine"], CATCH * 0.9)), {}, "'Trawl'.*--index"),
     "gears and no index": (text({"year": YEAR, "catch": CATCH} | GEARS), {}, "'Trawl'.*its parts"),
     "a total and its parts summed": (table(**SECTORS), {"catch": ["catch", *SECTORS]}, "already the sum"),
     "one column summed twice": (table(), {"catch": ["catch", "2"]}, "twice"),
@@ -190,7 +187,7 @@ REFUSED = {
         f"{YEAR[-1]} in column 'Artisanal'.*--to",
     ),
     "the catch as an index": (table(), {"index": "catch"}, "'catch' names the catch"),
-    "own years after the index": (table(cpue=CPUE[4:], yr2=YEAR[4:]), {}, "'yr2'.*--index-year"),
+    "own years after the index": (table(cpue=CPUE[4:], yr2=YEAR[4:]), {}, "'yr2'.*its own year"),
     "own years, one later": (table(cpue_year=YEAR + 1), {}, "'cpue_year'"),
     "own years with no name": (table(cpue=CPUE[::3], **{" ": YEAR[::3]}), {}, "'column 4'"),
     "own years named like an index": (table(cpue=CPUE[2:], index_t=YEAR[2:]), {}, "'index_t'"),
@@ -203,12 +200,7 @@ REFUSED = {
     "own years for the second index": (table(y1=YEAR, survey=NOISE[:6], y2=YEAR[-6:]), {}, "'y2'"),
     "own years of two digits": (table(cpue=CPUE[2:], yr_cpue=YEAR[2:] % 100), {}, "'yr_cpue'"),
     "own years counted from 1": (table(year=YEAR - 1980, cpue=CPUE[2:], yr2=YEAR[2:] - 1980), {}, "'yr2'"),
-    "own years next to the others": (text({"year": YEAR, "yr2": YEAR + 1} | dict(CLEAN)), {}, "INDEX=2"),
-    "own years that repeat": (
-        table(when=[YEAR[0], *YEAR[:-1]]),
-        {"index_years": {"cpue": "when"}},
-        f"{YEAR[0]} again",
-    ),
+    "own years next to the others": (text({"year": YEAR, "yr2": YEAR + 1} | dict(CLEAN)), {}, "'yr2'"),
     "a mark before a catch": (table(catch=marked(CATCH, "¹{}")), {}, f"{YEAR[5]}.*footnote"),
     "a mark before a year": (table(year=marked(YEAR, "¹{}", 0)), {}, f"¹{YEAR[0]}"),
     "a fraction": (table(cpue=marked(CPUE, "12½")), {}, "12½"),
@@ -230,7 +222,7 @@ def test_an_ambiguous_layout_is_refused(series, name):
     [
         (table(**GEARS), {}, "add up to it: 'Trawl', 'Gillnet', 'Longline'"),
         (table(**GEARS), {"index": "Trawl"}, "Fitted as indices, though.*'Trawl'"),
-        (table(**{"Kenya biomass": CATCH * NOISE**0.1 / 2}), {}, "move like parts.*'Kenya biomass'"),
+        (table(**{"Kenya biomass": CATCH * NOISE**0.1 / 2}), {}, "may be parts.*'Kenya biomass'"),
         (table(discards=NOISE), {}, "Not counted in the catch.*'discards'"),
         (text(BARE | split(["Catch Kenya", "Uganda"])), {}, "Not counted in the catch.*'Uganda'"),
     ],
@@ -244,6 +236,16 @@ def test_real_indices_beside_the_catch_are_kept(series):
     assert list(found.indices) == ["cpue", "trawl", "cpue2"]
 
 
+def test_a_gears_survey_of_the_size_of_a_part_is_kept_with_a_warning(series):
+    found = series(table(Trawl=CPUE * NOISE * CATCH.min() / CPUE.max() / 2))
+    assert list(found.indices) == ["cpue", "Trawl"]
+    assert "may be parts of the catch" in found.warnings[0]
+
+
+def test_a_short_series_shows_a_copy_of_the_catch_too(series):
+    assert list(series(table(**{"Biomass (lb)": CATCH * 2204.62}).split("\n1993")[0]).indices) == ["cpue"]
+
+
 def test_a_fleet_that_begins_late_caught_nothing_before(series):
     late = np.where(YEAR[3] > YEAR, np.nan, 10)
     found = series(text(BARE | {"old": CATCH - np.nan_to_num(late), "new": late}), catch=["old", "new"])
@@ -251,21 +253,12 @@ def test_a_fleet_that_begins_late_caught_nothing_before(series):
     assert found.warnings[0].startswith(f"'new' counts as 0 before its first catch, in {YEAR[0]}")
 
 
-def test_indices_go_by_their_own_years(series):
-    longer = {"y1": [YEAR[0] - 2, YEAR[0] - 1, *YEAR], "cpue": [1, 2, *CPUE]}
-    content = text({"year": YEAR, "catch": CATCH, **longer, "survey": NOISE[::4], "y2": YEAR[::4]})
-    found = series(content, index_years={"cpue": "y1", "survey": "y2"})
-    assert found.indices["cpue"].tolist() == CPUE.tolist()
-    np.testing.assert_array_equal(found.indices["survey"], np.where((YEAR - YEAR[0]) % 4, np.nan, NOISE))
-    assert found.warnings == (f"Left out 'cpue' in {YEAR[0] - 2}, {YEAR[0] - 1}: there is no catch then.",)
-
-
 def test_the_flags_and_the_keywords_give_the_clean_fit(tmp_path, capsys):
     path = tmp_path / "table.csv"
-    path.write_text(text({"year": YEAR, **SECTORS, "cpue": CPUE[::-1], "when": YEAR[::-1]}))
-    flags = "--catch Industrial --catch Artisanal --index-year cpue=when --bootstrap 0 --json"
+    path.write_text(text({"year": YEAR, **SECTORS, "cpue": CPUE}))
+    flags = "--catch Industrial --catch Artisanal --bootstrap 0 --json"
     assert main(["assess", str(path), *flags.split()]) == 0
-    summed = lakevic.assess(path, catch=list(SECTORS), index_years={"cpue": "when"}, bootstrap=0)
+    summed = lakevic.assess(path, catch=list(SECTORS), bootstrap=0)
     clean = lakevic.assess(CLEAN, catch="catch", bootstrap=0)
     assert json.loads(capsys.readouterr().out)["MSY"] == summed.MSY == pytest.approx(clean.MSY, rel=1e-3)
     assert "'Industrial' + 'Artisanal' as the catch" in summed.series.columns

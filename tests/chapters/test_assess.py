@@ -61,9 +61,12 @@ def test_figure_b_and_the_advice(run):
         np.testing.assert_allclose(futures[label], expected, rtol=1e-5)
     assert kobe["2024"] == pytest.approx(result.series.catch[-1] / now[-2] / (result.r / 2))
     assert result.B_BMSY < 1 < result.u_uMSY
+    for name in ("B_BMSY", "u_uMSY"):
+        low, high = result.intervals_with_process_error[name]
+        assert low < 1 < high
     assert futures["last catch"][-1] == 0 < futures["100% of MSY"][-1] < futures["100% of MSY"][0]
     assert futures["75% of MSY"][-1] > 1
-    assert run.names.advice.label == "75% of MSY"
+    assert run.names.advice.label == "50% of MSY"
 
 
 def test_figure_c_has_two_stocks_that_the_data_cannot_tell_apart(run):

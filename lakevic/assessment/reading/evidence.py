@@ -1,11 +1,10 @@
-"""What a column's numbers show that it holds, whatever its name says."""
+"""What a column's numbers show of its tie to the catch, whatever its name says."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from itertools import combinations, product
 
 import numpy as np
 
-from lakevic.assessment.reading.numerals import Cell, is_missing, rough_values, year_of
 from lakevic.assessment.series import Floats
 
 _FEWEST_ROWS = 5
@@ -16,43 +15,41 @@ _ROUNDING, _SLIP = 0.008, 0.03
 
 def proportional(values: Floats, other: Floats) -> bool:
     """Whether a series is the other again, up to its unit and its rounding."""
-    both = (values > 0) & (other > 0)
-    ratios = np.log(values[both]) - np.log(other[both])
-    return len(ratios) >= _FEWEST_ROWS and bool(np.ptp(ratios) < 0.05)
+    return bool(np.ptp(_log_ratios(values, other)) < 0.05)
 
 
 @np.errstate(all="ignore")
-def in_step(values: Floats, other: Floats) -> float:
-    """The correlation of two series' relative changes from row to row; 0 if they are too short to tell."""
+def is_copy(values: Floats, catch: Floats) -> bool:
+    """Whether a series is the catch in any unit, or in a larger one and coarsely rounded."""
+    both = np.isfinite(values + catch)
+    rounded = ((catch[both] * unit).round(digits) for unit in _UNITS for digits in range(3))
+    same = proportional(values, catch) or any(np.array_equal(values[both], other) for other in rounded)
+    return same and bool(np.ptp(_log_ratios(values, both * 1.0)) > 0.2)
+
+
+def is_share(values: Floats, catch: Floats) -> bool:
+    """Whether a series is never above the catch, and at times a twentieth of it or more."""
+    return not (values > catch * (1 + _SLIP)).any() and bool((values > catch / 20).any())
+
+
+def follows(values: Floats, catch: Floats, indices: Iterable[Floats]) -> bool:
+    """Whether a series keeps a much steadier ratio to the catch than to a constant or to any index."""
+    rivals = (np.std(_log_ratios(values, other)) for other in (np.ones(len(catch)), *indices))
+    return bool(np.std(_log_ratios(values, catch)) < 0.7 * np.fmin.reduce(list(rivals)))
+
+
+def _log_ratios(values: Floats, other: Floats) -> Floats:
+    """NaN if they are too few to tell anything."""
     both = (values > 0) & (other > 0)
-    if both.sum() < 2 * _FEWEST_ROWS:
-        return 0
-    return float(np.nan_to_num(np.corrcoef(np.diff(np.log([values[both], other[both]])))[0, 1]))
-
-
-@np.errstate(all="ignore")
-def is_copy(values: Floats, other: Floats) -> bool:
-    """Whether a series is the other in any unit, or in a larger one and coarsely rounded."""
-    both = np.isfinite(values + other)
-    rounded = ((other[both] * unit).round(digits) for unit in _UNITS for digits in range(3))
-    if len(set(values[both])) >= _FEWEST_ROWS and any(np.array_equal(values[both], r) for r in rounded):
-        return True
-    return proportional(values, other) and in_step(values, other) > 0.99
-
-
-def is_share(values: Floats, total: Floats) -> bool:
-    """Whether a series is never above a total, and at times a twentieth of it or more."""
-    return not (values > total * (1 + _SLIP)).any() and bool((values > total / 20).any())
+    return np.log(values[both]) - np.log(other[both]) if both.sum() >= _FEWEST_ROWS else np.array([np.nan])
 
 
 @np.errstate(all="ignore")
 def parts(total: Floats, columns: Mapping[int, Floats]) -> set[int]:
-    """The columns that belong to any set which adds up to `total`, in tonnes, kilograms or the like."""
+    """The other columns that belong to any set which adds up to `total`, in tonnes, kilograms or the like."""
     rows, found = total > 0, set[int]()
-    if rows.sum() < _FEWEST_ROWS:
-        return found
-    for unit in _UNITS:
-        every = {place: np.fmax(values[rows], 0) * unit / total[rows] for place, values in columns.items()}
+    for unit in _UNITS if rows.sum() >= _FEWEST_ROWS else ():
+        every = {p: np.fmax(v[rows], 0) * unit / total[rows] for p, v in columns.items() if v is not total}
         places = [place for place, share in every.items() if np.mean(share > 1 + _SLIP) < 0.2][:100]
         shares = np.reshape([every[place] for place in places], (-1, rows.sum()))
         sets = _sets(len(places))
@@ -61,7 +58,8 @@ def parts(total: Floats, columns: Mapping[int, Floats]) -> set[int]:
             # A small index hides in the rounding of any sum. A real part is missed when it is taken out.
             needed = _misses(sets[best] * (1 - np.eye(len(places))), shares) > 2 * misses[best] + 1e-9
             found |= {places[k] for k in np.flatnonzero(needed)}
-    return found
+    # That a steady index matches a steady catch shows nothing.
+    return found if len(found) > 1 or len(set(total[rows])) >= _FEWEST_ROWS else set()
 
 
 def _sets(count: int) -> Floats:
@@ -77,15 +75,3 @@ def _misses(sets: Floats, shares: Floats) -> Floats:
     given = (sums > 0).sum(axis=1)
     miss = (np.abs(sums - 1).clip(max=_SLIP) * (sums > 0)).sum(axis=1) / given
     return np.where(given >= _FEWEST_ROWS, miss, _SLIP)
-
-
-def runs_like_years(cells: Sequence[Cell], *, named: bool) -> bool:
-    """Whether a column steps through years, which may have fractions. A name for years lowers the bar."""
-    given = [cell for cell in cells if not is_missing(cell)]
-    years = np.array([year_of(cell) or value for cell, value in zip(given, rough_values(given), strict=True)])
-    steps = np.diff(years[(years >= (0 if named else 1800)) & (years <= 2200)])
-    if len(steps) < max(1, 0.7 * (len(given) - 1)):
-        return False
-    if named:
-        return bool(np.mean(steps != 0) > 0.5)
-    return any(np.mean((way * steps > 0) & (way * steps <= 10)) > 0.7 for way in (1, -1))

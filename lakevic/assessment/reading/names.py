@@ -202,11 +202,6 @@ def names_an_index(name: str) -> bool:
     return bool(set(words(name)) & (_INDEX | _CPUE | _EFFORT))
 
 
-def is_about_records(name: str) -> bool:
-    """Whether a column's years are those of the paperwork, and not of any observation."""
-    return re.search(r"(?i)publi|source|referen|report|assess|updat|revis|enter|note|class", name) is not None
-
-
 def unit_of(name: str) -> str:
     """The unit that a name gives, as in "Catch (t)" or "catch_kg". "(1)" and "[a]" are footnote marks."""
     if bracketed := [text for text in _BRACKETS.findall(name) if not re.fullmatch(r"\d\d?|[a-f*]", text)]:

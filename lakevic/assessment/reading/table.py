@@ -40,6 +40,10 @@ class Table:
         """What each column holds, by its name."""
         return roles_of(self.names)
 
+    def having(self, columns: Iterable[int], *roles: Role) -> list[int]:
+        """Those of some columns whose names give them one of the roles."""
+        return [column for column in columns if self.roles[column] in roles]
+
     def plainest(self, columns: list[int]) -> list[int]:
         """Those of some columns whose names are the least qualified."""
         lowest = min((rank(self.names[column]) for column in columns), default=None)
@@ -51,13 +55,7 @@ class Table:
 
 
 def find_table(grids: list[Grid], choices: Choices) -> Table:
-    """The one table among the grids of a file.
-
-    Raises
-    ------
-    InputError
-        If there is none, or if several sheets hold one.
-    """
+    """The one table among the grids of a file; an error if there is none, or several sheets hold one."""
     grids = [_upright(_recut_header(grid, choices), choices) for grid in grids if grid.rows]
     if not grids:
         raise InputError("the table is empty")
