@@ -427,8 +427,13 @@ def test_what_the_lesson_says_of_the_papers_numbers(lesson):
     assert lesson.html.count("data-ours") == 7
     for year, r, t in EXAMPLES:
         assert_allclose(integrate("Proportional", r, 0, [t])[0], TABLE[int(year)], rtol=0.01)
-        assert rate("Logistic", P0, r, 0) / (r * K / 4) == pytest.approx(1 / 4, abs=0.01)
-    assert round(integrate("Quadratic", RATES["lower"], 0, [100])[0][0]) == 2
+        assert integrate("Constant", r, r * K / 4, [t])[0] == 0
+    assert_allclose(R / lesson.names.m, integrate("Quadratic", R, 0, [100])[0])
+    assert_allclose(lesson.names.first_growth * 1e6, rate("Logistic", P0, R, 0))
+    empty, level = lesson.names.holling.equilibria(lesson.names.values | {"lamda": 36})["P"] * 1e6
+    assert empty == 0 and level < K
+    for initial in (1, K / 2, 2 * K):
+        assert_allclose(integrate("Holling", R, 36e6, [300], initial)[0], level)
 
 
 def test_figure_d_has_the_papers_two_curves(lesson):
