@@ -14,8 +14,8 @@ WORDS_A_LINE = 10
 MEASURE = """() => {
   const all = (selector) => [...document.querySelectorAll(`article ${selector}`)];
   const shown = (selector) => all(selector).filter((node) => node.checkVisibility());
-  const code = shown(".cell_input pre").flatMap((cell) => cell.innerText.split("\\n"));
-  const lines = code.filter((line) => line.trim());
+  const rows = (cells) => cells.flatMap((cell) => cell.textContent.split("\\n").filter((row) => row.trim()));
+  const [lines, written] = [shown, all].map((cells) => rows(cells(".cell_input pre")).length);
   const texts = shown(":is(p, li:not(:has(p)))");
   const prose = texts.filter((node) => !node.closest(".cell, .explorer, #downloads"));
   const words = prose.flatMap((node) => node.innerText.split(/\\s+/))
@@ -23,8 +23,9 @@ MEASURE = """() => {
   return {
     "height": document.documentElement.scrollHeight,
     "first figure": Math.round(shown("img")[0].getBoundingClientRect().top + scrollY),
-    "code lines": lines.length,
-    "words a line": +(words.length / lines.length).toFixed(1),
+    "code lines": lines,
+    "words a line": +(words.length / lines).toFixed(1),
+    "folded too": +(words.length / written).toFixed(1),
   };
 }"""
 
@@ -40,8 +41,8 @@ def main(site: str = "_build/html") -> int:
     def row(name: str, cells: Any) -> None:
         print(f"{name:38}" + "".join(f"{cell:>14}" for cell in cells))
 
-    row("", [*MOST, "words a line"])
-    row("target", [*(f"<= {most}" for most in MOST.values()), f"about {WORDS_A_LINE}"])
+    row("", [*MOST, "words a line", "folded too"])
+    row("target", [*(f"<= {most}" for most in MOST.values()), *[f"about {WORDS_A_LINE}"] * 2])
     missed = False
     with (
         sync_playwright() as playwright,

@@ -1,4 +1,4 @@
-"""Fish in a water-hyacinth zone, `x`, and a clear zone, `y`: Mpele, Nkansah-Gyekye and Makinde (2014).
+"""Fish in a water-hyacinth zone, `x`, and a clear zone, `y`: Mpele, Nkansah-Gyekye and Makinde (2014a).
 
 Each function takes the parameters by name. The economic ones also need a price `p`, a cost `c` per unit of
 effort and a discount rate `delta`, for which the paper gives no values.
