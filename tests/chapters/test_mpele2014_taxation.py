@@ -423,7 +423,7 @@ def test_the_model_that_the_chapter_builds_is_the_packages_with_perch_alone(less
 def test_what_the_chapter_says_as_it_builds_the_model(lesson):
     lake, capacity = Lake(), VALUES["r1"] / VALUES["a1"]
     assert Lake(tau1=0).break_even[0] < capacity / 4
-    assert 0 < np.linalg.solve(lake.web, -lake.r)[0] < capacity / 4
+    assert 0 < np.linalg.solve(lake.web, -lake.r)[0] < min(capacity / 4, P18[0])
     assert VALUES["rho"] * P18[1] > 0.5 * (lake.r[0] - lake.a[0] * P18[0])
     assert (lesson.names.found.query("not stable")[list(lesson.names.rest.index)].min(axis=1) == 0).all()
     assert_allclose(lesson.names.rest, P18)
