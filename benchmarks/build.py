@@ -52,9 +52,8 @@ def main() -> None:
         empty.write_text(f"{front_matter}\n```{{code-cell}}\npass\n```\n", encoding="utf-8")
         print(f"{'baseline: an empty notebook':30}{run_time(empty):6.1f} s")
         for page in pages:
-            print(
-                f"{page.relative_to(ROOT / 'book').with_suffix('').as_posix():30}{run_time(page):6.1f} s   target 10 s"
-            )
+            name = page.relative_to(ROOT / "book").with_suffix("").as_posix()
+            print(f"{name:30}{run_time(page):6.1f} s   target 10 s")
         seconds, megabytes = rebuild(Path(scratch, "book"))
     print(f"{'full rebuild':30}{seconds:6.1f} s   target 60 s")
     print(f"{'its peak memory':30}{megabytes:6.0f} MB  target 1000 MB")

@@ -38,7 +38,7 @@ def assemble(root: Path, names: list[str], site: Path, *, pdf: bool) -> tuple[di
     keys = _checked_keys(root, names)
     sources = {name: root / f"{name}.md" for name in names if (root / f"{name}.md").exists()}
     superseded = chapters.superseded_checks(sources, keys)
-    executed = _execute({name: page for name, page in sources.items() if name not in superseded})
+    executed = _execute(root, {name: page for name, page in sources.items() if name not in superseded})
     results = list(_gather(executed, keys))
     titles = {
         key: notebooks.title(executed[f"book/{key}"]) if f"book/{key}" in executed else key for key in keys
@@ -70,9 +70,9 @@ def _checked_keys(root: Path, names: list[str]) -> list[str]:
     return sorted(papers.keys(), key=lambda key: [*names, f"book/{key}"].index(f"book/{key}"))
 
 
-def _execute(sources: Mapping[str, Path]) -> dict[str, NotebookNode]:
+def _execute(root: Path, sources: Mapping[str, Path]) -> dict[str, NotebookNode]:
     paired = {name: page for name, page in sources.items() if notebooks.is_notebook(page)}
-    executed = notebooks.run_all(list(paired.values()))
+    executed = notebooks.run_all(list(paired.values()), edits.lessons_on_edited_data(root, paired))
     return {name: executed[page] for name, page in paired.items()}
 
 

@@ -6,7 +6,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -14,7 +14,7 @@ from nbformat import NotebookNode
 from lakevic import papers
 from lakevic.ledger.claims import read_claims
 from lakevic.ledger.result import Result
-from lakevic.site import notebooks, published
+from lakevic.site import notebooks, published, sources
 
 RECORD = Path(__file__).with_name("transcribed.json")
 _READERS = {"data/lake_victoria.geojson": "read_map"}
@@ -45,6 +45,20 @@ def edited_data(root: Path) -> list[str]:
     return [name for name, found in fingerprints(root).items() if recorded.get(name, found) != found]
 
 
+def lessons_on_edited_data(root: Path, pages: Mapping[str, Path]) -> list[Path]:
+    """The book's own notebooks that judge nothing and read edited data, which may not suit their examples."""
+    data = edited_data(root)
+    own = {Path(name).with_suffix("").as_posix() for name in sources.edited(root)} if data else set()
+    lessons = (page for name, page in pages.items() if name not in own and "/checks/" not in name)
+    return [page for page in lessons if data and _read_by(notebooks.read(page), data)]
+
+
+def _read_by(notebook: NotebookNode, files: list[str]) -> list[str]:
+    """The files whose reader, folder or own name stands in a notebook's code."""
+    code = notebooks.code(notebook)
+    return [file for file in files if _READERS.get(file, Path(Path(file).parts[1]).stem) in code]
+
+
 class Notices:
     """The notice for the top of each page of one build, in Markdown; empty where none is needed."""
 
@@ -55,10 +69,10 @@ class Notices:
         ]
 
     def for_notebook(self, name: str, notebook: NotebookNode) -> str:
-        """A notebook depends on the files whose reader, folder or own name stands in its code."""
-        code = notebooks.code(notebook)
-        edited = [file for file in self._edited if _READERS.get(file, Path(Path(file).parts[1]).stem) in code]
-        return _notice(edited, [key for key in self._older if key == Path(name).name])
+        """A notebook depends on the files that it reads."""
+        return _notice(
+            _read_by(notebook, self._edited), [key for key in self._older if key == Path(name).name]
+        )
 
     def for_summary(self) -> str:
         """A page that draws on the ledger depends on every paper's files."""

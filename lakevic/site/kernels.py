@@ -5,7 +5,7 @@ import contextlib
 import os
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError
-from nbformat import NotebookNode
+from nbformat import NotebookNode, v4
 
 from lakevic import drawing
 from lakevic.errors import BuildError, InputError
@@ -46,14 +46,18 @@ def environment() -> Iterator[dict[str, str]]:
         yield _SETTINGS | {"IPYTHONDIR": folder}
 
 
-def execute(notebooks: Mapping[Path, NotebookNode]) -> None:
-    """Give notebooks their outputs, two at a time, which keeps a build within 1 GB."""
+def execute(notebooks: Mapping[Path, NotebookNode], forgiven: Collection[Path] = ()) -> None:
+    """Give notebooks their outputs, two at a time, which keeps a build within 1 GB.
+
+    A failed cell or a warning is an error, except in the `forgiven`, which show it in the cell's place.
+    """
     stop = threading.Event()
     with interrupts.as_exceptions(), environment() as settings:
         pool = ThreadPoolExecutor(2)
 
         def run(page: Path) -> None:
-            asyncio.run(_run(page, notebooks[page], os.environ | settings, stop))
+            asyncio.run(_run(page, notebooks[page], os.environ | settings, stop, page in forgiven))
+            _settle_complaints(page, notebooks[page], page in forgiven)
 
         try:
             # With the longest first, the two kernels finish together.
@@ -63,11 +67,13 @@ def execute(notebooks: Mapping[Path, NotebookNode]) -> None:
             pool.shutdown(cancel_futures=True)
 
 
-async def _run(page: Path, notebook: NotebookNode, variables: dict[str, str], stop: threading.Event) -> None:
+async def _run(
+    page: Path, notebook: NotebookNode, variables: dict[str, str], stop: threading.Event, go_on: bool
+) -> None:
     # With no folder of kernels to search, "python3" is ipykernel in this Python.
     kernel = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
     client = NotebookClient(notebook, kernel, timeout=300, record_timing=False, coalesce_streams=True)
-    client.extra_arguments = ["--log-level=ERROR"]
+    client.extra_arguments, client.allow_errors = ["--log-level=ERROR"], go_on
     try:
         await client.async_start_new_kernel(cwd=str(page.parent), env=variables)
         await client.async_start_new_kernel_client()
@@ -87,6 +93,14 @@ async def _run(page: Path, notebook: NotebookNode, variables: dict[str, str], st
             client.kc.stop_channels()
         if kernel.has_kernel:
             await kernel.shutdown_kernel(now=True)
-    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
-        if output.get("name") == "stderr":
-            raise BuildError(f"{page.name}: a cell gave a warning\n{output.text}")
+
+
+def _settle_complaints(page: Path, notebook: NotebookNode, forgiven: bool) -> None:
+    for cell in notebook.cells:
+        for position, output in enumerate(cell.get("outputs", [])):
+            if output.get("name") == "stderr" and not forgiven:
+                raise BuildError(f"{page.name}: a cell gave a warning\n{output.text}")
+            if forgiven and (output.get("name") == "stderr" or output.output_type == "error"):
+                problem = output.get("text") or f"{output.ename}: {output.evalue}"
+                text = f"This cell was not written for the edited data. {problem}"
+                cell.outputs[position] = v4.new_output("stream", name="stdout", text=text)

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -60,10 +60,10 @@ def run(page: Path) -> NotebookNode:
     return run_all([page])[page]
 
 
-def run_all(pages: list[Path]) -> dict[Path, NotebookNode]:
+def run_all(pages: list[Path], forgiven: Collection[Path] = ()) -> dict[Path, NotebookNode]:
     """Run notebooks. If one cannot be read, none is run."""
     notebooks = {page: read(page) for page in pages}
-    kernels.execute(notebooks)
+    kernels.execute(notebooks, forgiven)
     return notebooks
 
 

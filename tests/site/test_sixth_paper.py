@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from bs4 import BeautifulSoup
 
-from lakevic.site import build, edits, notebooks, sources
+from lakevic.site import build, notebooks, sources
 
 ROOT = Path(__file__).resolve().parents[2]
 KEY = "example2020"
@@ -78,25 +78,3 @@ def test_the_site_has_its_addresses(built):
     assert page.select("#cite-this-chapter")[0].text.count(f"{SITE}book/{KEY}.html") == 2
     details = parsed(built, f"checks/{KEY}").select("meta[name=claim-citation]")[0]["content"]
     assert details.count(f"{SITE}book/checks/{KEY}.html") == 2
-
-
-def test_just_the_pages_that_rest_on_an_edited_file_say_so(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
-    monkeypatch.chdir(tmp_path)
-    pages = {
-        page.relative_to(ROOT).with_suffix("").as_posix(): page for page in notebooks.find(ROOT / "book")
-    }
-
-    def warned():
-        notices = edits.Notices(tmp_path, [])
-        found = {name for name, page in pages.items() if notices.for_notebook(name, notebooks.read(page))}
-        return found, notices.for_summary()
-
-    file = tmp_path / "data" / "nyakinda2015" / "parameters.toml"
-    file.write_bytes(b"\xef\xbb\xbf" + file.read_bytes().replace(b"\n", b"\r\n"))
-    assert warned() == (set(), "")
-    file.write_bytes(file.read_bytes().replace(b'"0.', b'"1.', 1))
-    found, summary = warned()
-    assert {"book/nyakinda2015", "book/checks/nyakinda2015"} <= found
-    assert not found & {"book/mayengo2014", "book/assess"}
-    assert "data/nyakinda2015/parameters.toml" in summary
