@@ -30,6 +30,7 @@ bench: .venv/.test book
 	$(BIN)/python benchmarks/models.py
 	$(BIN)/python benchmarks/control.py
 	$(BIN)/python benchmarks/chapters.py
+	$(BIN)/python benchmarks/phone.py
 	$(BIN)/python benchmarks/assessment.py
 
 constraints:

@@ -2,7 +2,7 @@
 (() => {
   "use strict";
 
-  const BOXES = ".scrolls, .formula, .pst-scrollable-table-container, .text_plain, pre, dt.sig";
+  const BOXES = ".scrolls, .formula, .pst-scrollable-table-container, .text_html, [style*=overflow], pre, dt.sig";
 
   function hiddenSides(box) {
     const room = box.scrollWidth - box.clientWidth;

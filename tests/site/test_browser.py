@@ -1,11 +1,14 @@
 """Every page of the built site, in a real Chromium."""
 
 import csv
+import gzip
 import re
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 from lakevic.site import contents
 
@@ -19,11 +22,38 @@ PROSE = """() => {
     return copy.textContent;
 }"""
 
+# Whatever reaches past a box that hides or scrolls it, and the boxes that say they scroll.
+CUT_OFF = """() => {
+    const boxes = [...document.querySelectorAll("article :is(div, pre, dt, dd, table, p, span.part)")];
+    const unmarked = boxes.filter((box) => box.scrollWidth > box.clientWidth + 1 && box.clientWidth > 1
+        && getComputedStyle(box).overflowX !== "visible"
+        && !(box.tabIndex === 0 && getComputedStyle(box, "::before").content.includes("Scroll")));
+    return unmarked.map((box) => box.outerHTML.slice(0, 120));
+}"""
+# Axe's time grows with the page, and a ledger's rows are much alike. So drop each row, card or cell that has
+# no kind of element which an earlier one lacks, and keep the formulas' outsides only.
+KEEP_ONE_OF_A_KIND = """() => {
+    const name = (node) => `${node.tagName}.${node.getAttribute("class")}`;
+    const kind = (node) => [name(node.parentNode), name(node), node.getAttributeNames(),
+        getComputedStyle(node).color, node.checkVisibility(), !node.textContent.trim()].join();
+    const met = new Set(), repeats = [];
+    for (const block of document.querySelectorAll("article :is(tbody > tr, .claim, .cell, .pair, dl.py)")) {
+        if (block.querySelector("tr, .claim, .pair, dl.py")) continue;
+        const before = met.size;
+        [block, ...block.querySelectorAll(":not(math *)")].forEach((node) => met.add(kind(node)));
+        if (met.size === before && block.previousElementSibling) repeats.push(block);
+    }
+    repeats.forEach((block) => block.remove());
+    document.querySelectorAll("math").forEach((formula) => formula.replaceChildren());
+}"""
+
 
 def assert_sound(page, faults):
     assert re.findall(RAW_TEX, page.evaluate(PROSE)) == []
     assert page.locator("merror").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+    assert page.evaluate(CUT_OFF) == []
+    page.evaluate(KEEP_ONE_OF_A_KIND)
     # Axe would fetch the style sheets itself, which is a console error under file://.
     report = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]}).response
     serious = [rule for rule in report["violations"] if rule["impact"] in ("serious", "critical")]
@@ -47,6 +77,60 @@ def test_the_phone_menu_opens_and_leads_on(visit, site):
     page.locator("dialog[open]").get_by_role("link", name="Errata").tap()
     page.wait_for_url("**/errata.html")
     assert page.locator("article h1").inner_text().startswith("Errata")
+
+
+def test_the_contents_drawer_closes_on_the_section_that_was_tapped(visit, site):
+    page, _ = visit("book/method.html", site.as_uri(), PHONE)
+    page.locator("button.secondary-toggle:visible").tap()
+    link = page.locator("dialog[open] .toc-h2 > a").nth(2)
+    section = page.locator(link.get_attribute("href"))
+    link.tap()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    expect(section.locator("h2")).to_be_in_viewport()
+
+
+def test_the_term_that_differs_in_b3_is_boxed_and_in_view_on_a_phone(visit, site):
+    page, _ = visit("book/errata.html", site.as_uri(), PHONE)
+    marks = page.locator(".pair:has(a[href$='mayengo2014-text-b3']) .differs")
+    assert marks.all_text_contents() == ["+81b12", "+81b02"]
+    for mark in marks.all():
+        box = mark.bounding_box()
+        assert 0 < box["x"] < box["x"] + box["width"] < PHONE["viewport"]["width"]
+        expect(mark).to_have_css("border-top-style", "solid")
+    # Only a matrix is too wide to break.
+    assert page.locator(".formula[data-scrolls]:not(:has(mtable))").count() == 0
+
+
+def test_an_equations_number_stands_to_the_right_of_it_on_a_phone(visit, site):
+    page, _ = visit("book/mpele2014_hyacinth.html", site.as_uri(), PHONE)
+    gaps = page.eval_on_selector_all(
+        "div.math:has(.eqno)",
+        """(all) => all.map((block) => block.querySelector(".eqno").getBoundingClientRect().left
+            - Math.max(...[...block.querySelectorAll("math")]
+                .map((part) => part.getBoundingClientRect().right)))""",
+    )
+    assert len(gaps) > 3
+    assert min(gaps) > 0
+    assert (
+        page.evaluate("[...document.fonts].find((font) => font.family.includes('Math')).status") == "loaded"
+    )
+
+
+def test_what_scrolls_answers_the_keyboard_and_loses_its_sign_when_it_fits(visit, site):
+    page, _ = visit("book/ledger.html", site.as_uri(), PHONE)
+    matrix = page.locator(".formula[data-scrolls]").first.element_handle()
+    matrix.press("ArrowRight")
+    page.wait_for_function("(box) => box.dataset.scrolls.includes('left')", arg=matrix)
+    page.set_viewport_size({"width": 590, "height": 900})
+    page.wait_for_function("(box) => !box.dataset.scrolls && !box.hasAttribute('tabindex')", arg=matrix)
+
+
+def test_a_page_loads_little_besides_its_text(visit, hosted, site):
+    page, _ = visit("book/errata.html", hosted, PHONE)
+    loaded = page.evaluate("performance.getEntriesByType('resource').map((entry) => entry.name)")
+    files = {site / urlsplit(address.removeprefix(f"{hosted}/")).path for address in loaded}
+    # A second and a quarter at 1.6 Mbit/s.
+    assert sum(len(gzip.compress(path.read_bytes())) for path in files) < 250_000
 
 
 def test_the_ledger_filters_and_leads_to_the_evidence(visit, site):

@@ -49,11 +49,16 @@ def _parts(row: Row, display: bool) -> str:
     if width(row) > WIDEST:
         for before in (_starts_statement, _starts_side, tree.starts_term):
             parts = tree.cut(row, before)
-            if len(parts) > 1:
+            if len(parts) > 1 and not (before is _starts_side and _names_one_term(parts)):
                 return _sequence(parts, display, boxed=before is not _starts_side)
         if opened := _opened(row, display):
             return opened
     return _math(row, display)
+
+
+def _names_one_term(sides: list[Row]) -> bool:
+    """Whether this is "y =" and one term, where a break would leave the "y" alone."""
+    return len(sides) == 2 and width(sides[0]) < _SHORT / 2 and len(tree.cut(sides[1], tree.starts_term)) == 1
 
 
 def _starts_statement(previous: Element, _node: Element) -> bool:
@@ -74,7 +79,7 @@ def _sequence(parts: list[Row], display: bool, *, boxed: bool = True) -> str:
         else:
             joined.append(part)
     # A box would leave a short first part, such as "x =", on a line of its own.
-    return "".join(
+    return "<wbr>".join(
         f'<span class="part">{_parts(part, display)}</span>'
         if boxed and index and width(part) > WIDEST
         else _parts(part, display)
