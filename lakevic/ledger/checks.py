@@ -227,7 +227,7 @@ class Ledger:
         claim = self._claim(id, "figure")
         if canvas is not None:
             display.figure(canvas, place_label(claim.where), caption=caption, alt=alt)
-        return self._record(claim, "redrawn", None, "")
+        return self._record(claim, "redrawn", None, "", drawn_here=canvas is not None)
 
     def summary(self) -> None:
         """Display the paper's ledger. Every claim of this edition or an earlier one must have been judged."""

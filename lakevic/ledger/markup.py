@@ -111,12 +111,17 @@ def _card(result: Row) -> str:
         ("Note", text_html(result.remark)),
     ]
     place = "" if result.where == "text" else f"<strong>{place_label(result.where)}</strong> "
-    drawing = figure_marker(place_label(result.where)) if result.verdict == "redrawn" else ""
     return (
         f'<div class="claim claim-{result.verdict.replace(" ", "-")}" id="{escape(result.anchor)}" {_GAP}>'
         f'<p class="claim-head"><span>{place}{text_html(result.about)} {_name(result)}'
-        f"</span> {badge(result)}</p>\n{definition_list(items)}{drawing}</div>"
+        f"</span> {badge(result)}</p>\n{definition_list(items)}{_drawing(result)}</div>"
     )
+
+
+def _drawing(result: Row) -> str:
+    if result.drawn_here:
+        return "<p>Our drawing is above.</p>"
+    return figure_marker(place_label(result.where)) if result.verdict == "redrawn" else ""
 
 
 def _cause(result: Row) -> list[tuple[str, str]]:

@@ -52,7 +52,10 @@ UNEXPLAINED = Cause("None was found.", "Use the value that we obtain.", "Not ass
 
 @dataclass(frozen=True)
 class Row:
-    """A claim with its verdict. `edition` is its notebook's, and the site sets `page`."""
+    """A claim with its verdict. `edition` is its notebook's, and the site sets `page`.
+
+    A figure that is `drawn_here` stands above its card, and so borrows none from the chapter.
+    """
 
     paper: str
     id: str
@@ -75,6 +78,7 @@ class Row:
     proviso: str = ""
     edition: int = 1
     page: str = ""
+    drawn_here: bool = False
 
     @property
     def origin(self) -> str:

@@ -29,9 +29,11 @@ _OLDER = (
 
 
 def fingerprints(root: Path) -> dict[str, str]:
-    """A checksum of each data file that is the same however an editor ends its lines."""
+    """A checksum of each transcribed file that is the same however an editor ends its lines."""
     texts = {
-        name: (root / name).read_bytes().removeprefix(b"\xef\xbb\xbf") for name in published.data_files(root)
+        name: (root / name).read_bytes().removeprefix(b"\xef\xbb\xbf")
+        for name in published.data_files(root)
+        if name not in published.IF_SUPPLIED
     }
     return {
         name: hashlib.sha256(b"\n".join(text.strip().splitlines())).hexdigest()

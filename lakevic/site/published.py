@@ -14,6 +14,8 @@ _OF_THE_SITE = ("_*.yml", "book/_static/*", "book/explorers/*.py", "book/referen
 _OF_A_PAPER = ("parameters.toml", "claims.toml", "causes.toml", "tables.toml")
 _OF_THE_SAMPLES = ("README.md", "recipe.toml", "simulate.py")
 _OF_THE_BOOK = ("inventory.csv", "lake_victoria.geojson", "published_fits.csv")
+IF_SUPPLIED = ("data/nakiyende2015/indices.csv",)
+"""Read where a reader has added them. They are not transcribed from a paper."""
 
 
 def files(root: Path, parts: tuple[str, ...] = _PARTS) -> Iterator[str]:
@@ -49,7 +51,8 @@ def book_files(root: Path) -> list[str]:
 def data_files(root: Path, pages: Iterable[Path] = ()) -> list[str]:
     """The files that the book reads, and those that one of `pages` links to, by their names under `root`."""
     data = root / "data"
-    found = {data / name for name in _OF_THE_BOOK} | _listed(data / "samples", _OF_THE_SAMPLES, "recipe.toml")
+    found = {data / name for name in _OF_THE_BOOK} | {root / name for name in IF_SUPPLIED}
+    found |= _listed(data / "samples", _OF_THE_SAMPLES, "recipe.toml")
     for claims in data.glob("*/claims.toml"):
         found |= _listed(claims.parent, _OF_A_PAPER, "tables.toml")
     found |= {path for path in _linked(root, pages) if path.is_relative_to(data)}

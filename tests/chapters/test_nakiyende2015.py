@@ -1,6 +1,7 @@
 """Nakiyende (2015): its notebooks work backwards through equation (1), and these tests work forwards."""
 
 import itertools
+import re
 import shutil
 from pathlib import Path
 
@@ -11,7 +12,9 @@ import sympy
 from scipy.optimize import brentq, least_squares, minimize_scalar
 
 from lakevic.errors import InputError
+from lakevic.ledger.markup import figure_marker
 from lakevic.models import nakiyende2015 as model
+from lakevic.site import edits, published
 
 KEY = "nakiyende2015"
 ROOT = Path(__file__).resolve().parents[2]
@@ -386,6 +389,19 @@ def test_with_indices_the_nine_runs_are_fitted_as_declared_and_drawn(dropped_in)
             np.testing.assert_allclose(axes.lines[1].get_ydata(), given.loc[stock][index].loc[first:last])
 
 
+def test_with_indices_no_fit_borrows_the_chapters_worked_back_figure(run, dropped_in):
+    for page in (run, dropped_in):
+        labels = re.findall(figure_marker("Fig. (.+?)"), page.html)
+        assert labels == ["1", "2", "4", "6b", "7b", "8b"]
+    assert dropped_in.html.count("Our drawing is above") == 9
+
+
+def test_the_indices_are_among_the_books_files_but_not_its_transcription(tmp_path):
+    copy_of_book(tmp_path, HEADER)
+    assert f"data/{KEY}/indices.csv" in published.book_files(tmp_path)
+    assert f"data/{KEY}/indices.csv" not in edits.fingerprints(tmp_path)
+
+
 def test_with_indices_table_2_is_judged_against_the_fits(dropped_in):
     for stock, printed in TABLE_2.items():
         truth, verdict = (OTHER_TILAPIA, "differs") if stock == "tilapia" else (printed[:3], "agrees")
@@ -529,6 +545,7 @@ def test_the_chapters_simulated_surveys_determine_tilapia_and_not_dagaa(lesson):
     rival, truth = grow(8600, 0.27, 8500, catch_of("dagaa"))[:-1], true_path("dagaa")
     assert lesson.names.gap == pytest.approx(np.abs(rival / truth * truth.sum() / rival.sum() - 1).max())
     assert lesson.names.gap < 0.03
+    assert 0.103 * 17000 / 4 < catch_of("dagaa")[2014] < 0.27 * 8500 / 4
 
 
 def test_your_turn_has_a_catch_at_which_tilapia_no_longer_recover():
