@@ -427,6 +427,7 @@ def test_what_the_chapter_says_as_it_builds_the_model(lesson):
     assert VALUES["rho"] * P18[1] > 0.5 * (lake.r[0] - lake.a[0] * P18[0])
     assert (lesson.names.found.query("not stable")[list(lesson.names.rest.index)].min(axis=1) == 0).all()
     assert_allclose(lesson.names.rest, P18)
+    assert (len(lesson.names.found), lesson.names.delta) == (20, 5)
 
 
 def test_fig_1(lesson):
