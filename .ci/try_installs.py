@@ -16,7 +16,7 @@ PLAIN_USE = """
 import importlib.util
 from lakevic import papers
 from lakevic.models.mayengo2014 import MODEL
-assert importlib.util.find_spec("jupyter_book") is None
+assert importlib.util.find_spec("jupyter_book") is None and importlib.util.find_spec("casadi") is None
 assert (MODEL.rate([1, 1], papers.load("mayengo2014").parameters("1a")) > 0).all()
 """
 

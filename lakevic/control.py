@@ -87,6 +87,12 @@ def optimal_path(
     ImportError
         If CasADi is not installed.
 
+    Warns
+    -----
+    UserWarning
+        If the starts disagree and some fail, as where fleets collapse and return in bursts. Or if ever
+        faster pulses would earn more, so that no step function is the best.
+
     Notes
     -----
     The policy may not take a stock below zero. Every state of a `non_negative` model is a stock. In another
@@ -127,11 +133,7 @@ def optimal_path(
         model.non_negative,
     )
 
-    def simulate(state: Array, levels: Array, times: Array) -> Array:
-        chosen = dict(zip(bounds, levels.tolist(), strict=True))
-        return model.simulate(state, {**constants, **chosen}, times, tolerance=1e-8)
-
-    plan = best_plan(problem, simulate, start, discount, horizon)
+    plan = best_plan(problem, start, discount, horizon)
     columns = dict(zip([*map(str, model.states), *bounds], [*plan.states, *plan.controls], strict=True))
     times = plan.times.tolist()
     return OptimalPath(

@@ -4,11 +4,14 @@ On each interval the controls are constant, and the states are cubics that obey 
 The scheme is implicit, so an interval may be far longer than the model's quickest response.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import casadi
 import numpy as np
+from numpy.typing import NDArray
 
 from lakevic.solvers.field import Array
 from lakevic.solvers.problem import Problem, evaluate
@@ -40,8 +43,13 @@ _IPOPT = {
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
 }
-_ROUGH = {"tol": 1e-4, "mu_init": 1e-1, "max_iter": 200}
-_EXACT = {"tol": 1e-9, "mu_init": 1e-3, "max_iter": 500}
+ROUGH = {"tol": 1e-4, "mu_init": 1e-1, "max_iter": 100}
+EXACT = {"tol": 1e-9, "mu_init": 1e-3, "max_iter": 300}
+# Keeping some of the barrier stops IPOPT from wandering where the controls hardly matter. Each control on
+# each interval then loses at most one part in ten million of the value.
+DAMPED = {"tol": 1e-4, "mu_init": 1e-2, "mu_target": 1e-4, "max_iter": 300}
+# A path that misses its rates by less than this is worth going on from.
+_NEARLY_FEASIBLE = 0.1
 
 
 class NotConvergedError(ArithmeticError):
@@ -59,6 +67,7 @@ class Path:
     shares: Array
     prices: Array | None = None
     """What a rise in each rate at each stage would add to the value."""
+    converged: bool = False
 
     @cached_property
     def earnings(self) -> Array:
@@ -107,17 +116,24 @@ class Path:
 
     def regrets(self) -> Array:
         """For each interval, what the maximum principle says is lost by holding the controls constant."""
-        assert self.prices is not None
-        weights = _weights(self.mesh, self.discount)
-        slopes, bends = map(
-            _by_interval,
-            evaluate(
-                self.problem.hamiltonian_slopes, self.points[:, 1:], self._stage_shares, self.prices, weights
-            ),
-        )
+        slopes, bends = self._hamiltonian_slopes
         apart = _best_gain(slopes, bends, self.shares[:, :, None]).sum(axis=-1)
         together = _best_gain(slopes.sum(axis=-1), bends.sum(axis=-1), self.shares)
         return np.maximum(apart - together, 0).sum(axis=0)
+
+    def gain_from_pulses(self) -> float:
+        """What darting between a control's bounds would add, where the Hamiltonian is convex in it."""
+        slopes, bends = self._hamiltonian_slopes
+        moves = np.array([-self.shares, 1 - self.shares])[..., None]
+        gains = (moves * (slopes + bends * moves / 2)).sum(axis=-1).max(axis=0)
+        return float(gains[(bends.sum(axis=-1) > 0) & (gains > 0)].sum())
+
+    @cached_property
+    def _hamiltonian_slopes(self) -> list[Array]:
+        """Its first and second derivatives by each control, for each interval and stage."""
+        assert self.prices is not None
+        arguments = self.points[:, 1:], self._stage_shares, self.prices, _weights(self.mesh, self.discount)
+        return [_by_interval(each) for each in evaluate(self.problem.hamiltonian_slopes, *arguments)]
 
     @property
     def _stage_shares(self) -> Array:
@@ -127,14 +143,14 @@ class Path:
     def _cubics(self) -> Array:
         return self.points[:, _STAGES * np.arange(len(self.mesh) - 1)[:, None] + np.arange(_STAGES + 1)]
 
-    def _intervals(self, times: Array) -> Array:
+    def _intervals(self, times: Array) -> NDArray[np.intp]:
         return np.clip(np.searchsorted(self.mesh, times, side="right") - 1, 0, len(self.mesh) - 2)
 
 
 class Programme:
     """The nonlinear programme on the mesh of `like`, scaled for such paths and a value near `worth`."""
 
-    def __init__(self, like: Path, worth: float, *, rough: bool) -> None:
+    def __init__(self, like: Path, worth: float, effort: Mapping[str, float]) -> None:
         self.like, self.worth, self.sizes = like, worth, like.sizes
         problem, mesh, count = like.problem, like.mesh, len(like.mesh) - 1
         self.steps = np.repeat(np.diff(mesh), _STAGES)[None, :]
@@ -151,13 +167,13 @@ class Programme:
         cost = _COST_OF_A_JUMP * casadi.dot(jumps, np.exp(-like.discount * mesh[None, 1:-1]))
         value = casadi.dot(rewards, _weights(mesh, like.discount)) / worth
         unknowns = casadi.veccat(stages, shares)
-        options = {**_OPTIONS, "ipopt": {**_IPOPT, **(_ROUGH if rough else _EXACT)}}
+        options: dict[str, Any] = {**_OPTIONS, "ipopt": {**_IPOPT, **effort}}
         self.solver = casadi.nlpsol(
             "path", "ipopt", {"x": unknowns, "f": _SIZE * (cost - value), "g": casadi.vec(gaps)}, options
         )
 
     def solve(self, guess: Path) -> Path:
-        """The local optimum that IPOPT reaches from a path on this mesh."""
+        """The local optimum that IPOPT reaches from a path on this mesh, or how far it got."""
         like, stages = self.like, guess.points[:, 1:] / self.sizes
         floors = np.broadcast_to(np.where(like.problem.floored, 0, -np.inf)[:, None], stages.shape)
         result = self.solver(
@@ -168,7 +184,8 @@ class Programme:
             ubg=0,
         )
         report = self.solver.stats()
-        if not report["success"]:
+        unfinished = report["return_status"] == "Maximum_Iterations_Exceeded"
+        if not (report["success"] or (unfinished and np.abs(result["g"].full()).max() < _NEARLY_FEASIBLE)):
             raise NotConvergedError(report["return_status"].replace("_", " ").lower())
         found, shares = np.split(result["x"].full().ravel(), [stages.size])
         multipliers = result["lam_g"].full().reshape(stages.shape, order="F")
@@ -179,6 +196,7 @@ class Programme:
             np.hstack([like.points[:, :1], found.reshape(stages.shape, order="F") * self.sizes]),
             shares.reshape(guess.shares.shape, order="F"),
             multipliers * self.steps / self.sizes * self.worth / _SIZE,
+            report["success"],
         )
 
 

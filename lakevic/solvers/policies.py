@@ -2,24 +2,25 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from lakevic.solvers.collocation import NotConvergedError, Path, Programme, knots
+from lakevic.domains import warn
+from lakevic.solvers.collocation import ROUGH, NotConvergedError, Path, Programme, knots
 from lakevic.solvers.field import Array
+from lakevic.solvers.meshes import first_mesh, refine
 from lakevic.solvers.problem import Problem
 
-# The states at some times, from a start and under constant controls.
-Simulator = Callable[[Array, Array, Array], Array]
-
 _STARTS = (0.01, 0.1, 0.3, 0.6, 0.95)
-_COARSE_INTERVALS, _MOST_INTERVALS, _MOST_ROUNDS = 20, 3000, 12
-_LENGTHENING = 1.5
+# How far a guess lets a logarithm fall, since a stock or fleet that is all but gone shows no way back.
+# The later depths are tried only if the first leaves a doubt.
+_DEPTHS = (5, 20, 2)
 # A coarse mesh may misjudge which of two optima is the better, if they are this close.
 _RIVAL = 0.02
-_DEFECT, _REGRET = 3e-3, 3e-4
+_ACCURACY = 3e-3
 # Beyond this many times 1/discount, the reward is too faint to steer the controls.
 _SIGHT = 20
 _EVEN_ROWS = 1001
@@ -34,13 +35,13 @@ class Plan(NamedTuple):
     controls: Array
 
 
-def best_plan(problem: Problem, simulate: Simulator, initial: Array, discount: float, horizon: float) -> Plan:
+def best_plan(problem: Problem, initial: Array, discount: float, horizon: float) -> Plan:
     """The best plan found from several starts."""
     even = np.linspace(0, horizon, _EVEN_ROWS)
     value, times, points, shares = 0.0, [], [], []
     with np.errstate(all="ignore"):  # A start that overflows is dropped.
         start = problem.coordinates(initial[:, None])
-        for begin, path, kept in _legs(problem, simulate, start, discount, horizon):
+        for begin, path, kept in _legs(problem, start, discount, horizon):
             value += math.exp(-discount * begin) * path.earnings[:kept].sum()
             rows = _rows(path.mesh[: kept + 1], even - begin)
             times.append(begin + rows)
@@ -64,29 +65,28 @@ def _rows(mesh: Array, even: Array) -> Array:
 
 
 def _legs(
-    problem: Problem, simulate: Simulator, start: Array, discount: float, horizon: float
+    problem: Problem, start: Array, discount: float, horizon: float
 ) -> Iterator[tuple[float, Path, int]]:
     """Each leg's first time, its path, and how many of its intervals to keep.
 
     A horizon that is out of sight is reached by planning as far as can be seen, and going half the way.
     """
     begin, sight = 0.0, _SIGHT / discount if discount else math.inf
-    starts: tuple[float | Array, ...] = _STARTS
+    share, peaks = None, np.zeros_like(start)
     while horizon - begin > 1.001 * sight:
-        path = _best(problem, simulate, start, discount, sight, starts)
+        path = _best(problem, start, discount, sight, share)
         kept = int(np.searchsorted(path.mesh, 0.49 * sight))
         if not begin and np.abs(path.earnings[path.mesh[1:] > 0.75 * sight]).sum() > 1e-4 * path.turnover:
             break  # The reward grows nearly as fast as it is discounted.
         yield begin, path, kept
         begin += path.mesh[kept]
         start, share = path.points_at(path.mesh[[kept]]), path.shares[:, [kept]]
-        starts = (share, *_STARTS[::2])
         drift = problem.states(path.points_at(path.mesh[[kept]] / 2)) - problem.states(start)
-        at_rest = (np.abs(drift) <= 1e-4 * np.abs(problem.states(path.points)).max(axis=1)[:, None]).all()
-        if at_rest and (wait := horizon - sight - begin) > 0.001 * sight:
+        peaks = np.maximum(peaks, np.abs(problem.states(path.points)).max(axis=1, keepdims=True))
+        if (np.abs(drift) <= 1e-4 * peaks).all() and (wait := horizon - sight - begin) > 0.001 * sight:
             yield begin, _waiting(path, start, share, wait), 1
             begin += wait
-    path = _best(problem, simulate, start, discount, horizon - begin, starts)
+    path = _best(problem, start, discount, horizon - begin, share)
     yield begin, path, len(path.mesh) - 1
 
 
@@ -95,44 +95,69 @@ def _waiting(after: Path, point: Array, share: Array, wait: float) -> Path:
     return Path(after.problem, after.discount, mesh, np.tile(point, len(knots(mesh))), share)
 
 
-def _best(
-    problem: Problem,
-    simulate: Simulator,
-    start: Array,
-    discount: float,
-    horizon: float,
-    starts: tuple[float | Array, ...],
-) -> Path:
-    mesh = _first_mesh(problem, start, horizon)
-    guesses = [_constant(problem, simulate, start, discount, mesh, share) for share in starts]
-    usable = sorted((guess for guess in guesses if guess.turnover < math.inf), key=lambda each: each.turnover)
-    if not usable:
+def _best(problem: Problem, start: Array, discount: float, horizon: float, latest: Array | None) -> Path:
+    """The best path from a start. A later leg counts for little, and first tries the `latest` controls."""
+    mesh = first_mesh(problem, start, horizon)
+    starts = _STARTS if latest is None else (latest, *_STARTS[::2])
+    paths = [_constant(problem, start, discount, mesh, share) for share in starts]
+    paths = sorted((path for path in paths if path.turnover < math.inf), key=lambda each: each.turnover)
+    if not paths:
         raise ValueError("the reward has no finite value from this start, under any constant policy tried")
-    typical = usable[len(usable) // 2]
-    worth = typical.turnover or usable[-1].turnover or 1.0
-    programme = Programme(min(usable, key=lambda each: np.log(each.sizes).sum()), worth, rough=True)
-    optima, refined, failures = [], [], []
-    for guess in usable:
-        try:
-            optima.append(programme.solve(guess))
-        except NotConvergedError as failure:
-            failures.append(str(failure))
-    tried: list[Path] = []
-    for optimum in sorted(optima, key=lambda each: -each.value):
-        if refined and optimum.value < max(each.value for each in refined) - _RIVAL * optimum.turnover:
+    worth = paths[len(paths) // 2].turnover or paths[-1].turnover or 1.0
+    programme = Programme(min(paths, key=lambda each: np.log(each.sizes).sum()), worth, ROUGH)
+    optima: list[Path] = []
+    failures: list[str] = []
+    for depth in _DEPTHS:
+        floors = np.where(problem.logged[:, None], start - depth, -np.inf)
+        for path in paths:
+            with _noting(failures):
+                optima.append(programme.solve(replace(path, points=np.maximum(path.points, floors))))
+        if sure := _sure(optima, failures) or bool(optima and latest is not None):
             break
-        if not any(_alike(optimum, other) for other in tried):
+    best = _best_refined(optima, worth, failures)
+    if not sure:
+        warn(
+            "the search for an optimal path had trouble, and no two starts agree: there may be a better path"
+        )
+    if latest is None and best.gain_from_pulses() > _ACCURACY * max(best.turnover, 1e-6 * worth):
+        warn("fast pulses would earn more than this path, since a control has increasing returns")
+    return best
+
+
+def _sure(optima: list[Path], failures: list[str]) -> bool:
+    """Whether every start converged, or at least two reached the best value."""
+    if not failures and all(each.converged for each in optima):
+        return True
+    top = max((each.value - (not each.converged) * _RIVAL * each.turnover for each in optima), default=0)
+    return sum(top - each.value <= _ACCURACY * each.turnover for each in optima) > 1
+
+
+def _best_refined(optima: list[Path], worth: float, failures: list[str]) -> Path:
+    """Refine each of these coarse optima that might be the best. One that is unfinished must clearly lead."""
+    tried: list[Path] = []
+    refined: list[Path] = []
+    for optimum in sorted(optima, key=lambda each: (not each.converged, -each.value)):
+        behind = max((each.value for each in refined), default=-math.inf) - optimum.value
+        hopeful = behind <= (_RIVAL if optimum.converged else -_RIVAL) * optimum.turnover
+        if hopeful and len(tried) < len(_STARTS) and not any(_alike(optimum, other) for other in tried):
             tried.append(optimum)
-            try:
-                refined.append(_refined(optimum, worth))
-            except NotConvergedError as failure:
-                failures.append(str(failure))
+            with _noting(failures):
+                refined.append(refine(optimum, worth))
     if not refined:
         raise ArithmeticError(
             f"the search for an optimal path did not converge ({'; '.join(dict.fromkeys(failures))}): "
-            "check that some policy within the bounds keeps every state finite and no stock below zero"
+            "check that some policy within the bounds keeps every state finite and no stock below zero, "
+            "or try a shorter horizon"
         )
     return max(refined, key=lambda each: each.value)
+
+
+@contextlib.contextmanager
+def _noting(failures: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except NotConvergedError as failure:
+        failures.append(str(failure))
 
 
 def _alike(first: Path, second: Path) -> bool:
@@ -140,57 +165,12 @@ def _alike(first: Path, second: Path) -> bool:
     return bool(np.abs(np.cumsum(first.earnings - second.earnings)).max() <= 1e-3 * first.turnover)
 
 
-def _first_mesh(problem: Problem, start: Array, horizon: float) -> Array:
-    """Intervals that lengthen from each end, where a path leaves its start and its turnpike."""
-    paces = [1 / horizon]
-    for share in (0.01, 0.99):
-        matrix = problem.jacobian(start, share).full()
-        speeds = problem.flow(start, share)[0].full()
-        paces += np.abs(speeds / np.where(problem.logged[:, None], 1, start)).ravel().tolist()
-        paces += np.abs(np.linalg.eigvals(np.nan_to_num(matrix, posinf=0, neginf=0))).tolist()
-    longest = horizon / _COARSE_INTERVALS
-    shortest = np.clip(0.5 / max(filter(math.isfinite, paces)), 1e-7 * longest, longest / 2)
-    ramp = np.cumsum(shortest * _LENGTHENING ** np.arange(math.log(longest / shortest, _LENGTHENING)))
-    middle = np.linspace(ramp[-1], horizon - ramp[-1], round((horizon - 2 * ramp[-1]) / longest) + 1)
-    return np.hstack([0, ramp[:-1], middle, horizon - ramp[-2::-1], horizon])
-
-
-def _constant(
-    problem: Problem, simulate: Simulator, start: Array, discount: float, mesh: Array, share: float | Array
-) -> Path:
+def _constant(problem: Problem, start: Array, discount: float, mesh: Array, share: float | Array) -> Path:
     """The path under constant controls. If that blows up or empties a stock, the states stand still."""
     times, shares = knots(mesh), np.full((len(problem.low), len(mesh) - 1), share)
-    points, initial = np.tile(start, len(times)), problem.states(start)
-    with contextlib.suppress(ArithmeticError, ValueError, TypeError):  # TypeError is a complex result.
-        states = simulate(initial[:, 0], problem.controls(shares)[:, 0], times)
-        if (states[problem.floored, 1:] > 0).all():
-            least = np.where(problem.logged[:, None], 1e-9 * initial, -np.inf)
-            points[:, 1:] = problem.coordinates(np.maximum(states, least))[:, 1:]
+    points = np.tile(start, len(times))
+    with contextlib.suppress(RuntimeError):
+        later = problem.integrate(start, shares[:, 0], times)
+        if (later[problem.floored] > 0).all():
+            points[:, 1:] = later
     return Path(problem, discount, mesh, points, shares)
-
-
-def _refined(path: Path, worth: float) -> Path:
-    """The optimum near `path`, on a mesh that is split until the rates hold and little more can be won."""
-    least, exact = 1e-9 * worth, False
-    for _ in range(_MOST_ROUNDS):
-        scaled, worth = worth, max(path.turnover, least)
-        pieces = _pieces(path, worth)
-        if exact and pieces.max() == 1 and worth / 3 < scaled < 3 * worth:
-            return path
-        if pieces.sum() > _MOST_INTERVALS:
-            break
-        steps = np.hstack([np.arange(count) / count + at for at, count in enumerate(pieces)] + [len(pieces)])
-        guess = path.on(np.interp(steps, np.arange(len(path.mesh)), path.mesh))
-        path, exact = Programme(guess, worth, rough=False).solve(guess), True
-    raise NotConvergedError("the path changes too often for so long a horizon, or blows up")
-
-
-def _pieces(path: Path, worth: float) -> Array:
-    """Into how many pieces to cut each interval: all ones if the mesh is fine enough."""
-    defects, regrets = path.defects() / _DEFECT, np.nan_to_num(path.regrets()) / (_REGRET * worth)
-    if defects.max() <= 1 and regrets.sum() <= 1:
-        return np.ones(len(defects), dtype=int)
-    # A defect falls as the fourth power of the step, and a regret as the square. Aim well under each limit.
-    roots = np.cbrt(regrets)
-    wanted = np.maximum((5 * defects) ** 0.25, roots * np.sqrt(3 * roots.sum()))
-    return np.ceil(wanted.clip(1, 6)).astype(int)

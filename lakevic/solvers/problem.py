@@ -13,7 +13,9 @@ from lakevic.solvers.branches import per_capita
 from lakevic.solvers.field import Array, Rates
 
 Bounds = Mapping[sympy.Symbol, tuple[float, float]]
+Symbols = set[sympy.Symbol]
 
+_CVODES = {"reltol": 1e-7, "abstol": 1e-12, "disable_internal_warnings": True, "show_eval_warnings": False}
 _SMOOTH = {"exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "erf"}
 
 
@@ -28,19 +30,22 @@ class Problem:
     def __init__(
         self, rates: Rates, reward: sympy.Expr, bounds: Bounds, initial: Array, non_negative: bool
     ) -> None:
-        self.low, self.high = np.array(list(bounds.values())).T[:, :, None]
         stocks = set(rates) if non_negative else _stocks(rates, bounds, initial)
+        empty, idle = _empty(rates, bounds, initial, stocks)
+        limits = [(0.0, 0.0) if control in idle else ends for control, ends in bounds.items()]
+        self.low, self.high = np.array(limits).T[:, :, None]
         growth = [_growth(rate, state) for state, rate in rates.items()]
         proportional = np.array([each is not None for each in growth])
-        absent = proportional & (initial == 0)
+        absent = np.array([state in empty for state in rates])
         self.stocks = np.array([state in stocks for state in rates])
         self.logged = proportional & (initial > 0)
-        self.floored = self.stocks & ~proportional
+        self.floored = self.stocks & ~proportional & ~absent
 
         point, shares = casadi.SX.sym("point", len(rates)), casadi.SX.sym("shares", len(bounds))
         known = dict(zip(bounds, casadi.vertsplit(self.controls(shares)), strict=True))
         for row, state in enumerate(rates):
             known[state] = casadi.exp(point[row]) if self.logged[row] else point[row] * float(not absent[row])
+        known |= dict.fromkeys(idle, casadi.SX(0))
         speeds = [
             sympy.S.Zero if absent[row] else growth[row] if self.logged[row] else rate
             for row, rate in enumerate(rates.values())
@@ -53,6 +58,12 @@ class Problem:
         self.flow = _function([point, shares], [speed, gain])
         self.jacobian = _function([point, shares], [casadi.jacobian(speed, point)])
         self.hamiltonian_slopes = _function([point, shares, prices, weight], [slope, casadi.diag(curvature)])
+
+    def integrate(self, start: Array, shares: Array, times: Array) -> Array:
+        """The coordinates at `times` after the first, under constant controls. It may raise RuntimeError."""
+        point = casadi.SX.sym("point", len(start))
+        rates = {"x": point, "ode": self.flow(point, shares)[0]}
+        return casadi.integrator("path", "cvodes", rates, times[0], times[1:], _CVODES)(x0=start)["xf"].full()
 
     def controls(self, shares: Any) -> Any:
         """The controls at these coordinates."""
@@ -91,7 +102,7 @@ def _growth(rate: sympy.Expr, state: sympy.Symbol) -> sympy.Expr | None:
     return None if poles.has(sympy.zoo, sympy.nan) else growth
 
 
-def _stocks(rates: Rates, bounds: Bounds, initial: Array) -> set[sympy.Symbol]:
+def _stocks(rates: Rates, bounds: Bounds, initial: Array) -> Symbols:
     """The states that nothing could take below zero but a control that is itself an amount, as a catch is."""
     idle = {control: sympy.S.Zero for control, (low, _) in bounds.items() if low >= 0}
     stocks = {state for state, level in zip(rates, initial, strict=True) if level >= 0}
@@ -107,6 +118,28 @@ def _stocks(rates: Rates, bounds: Bounds, initial: Array) -> set[sympy.Symbol]:
         if kept == stocks:
             return stocks
         stocks = kept
+
+
+def _empty(rates: Rates, bounds: Bounds, initial: Array, stocks: Symbols) -> tuple[Symbols, Symbols]:
+    """The states that start at zero and cannot leave it, and the catches from them, which must be zero.
+
+    Left to the solver, such a stock would grow from a rounding error.
+    """
+    amounts = {control: sympy.Dummy(positive=True) for control, (low, _) in bounds.items() if low == 0}
+    empty = {state for state, level in zip(rates, initial, strict=True) if level == 0}
+    while True:
+        zeros, drains = dict.fromkeys(empty, sympy.S.Zero), {}
+        for state in empty:
+            rate = sympy.S.Zero if _growth(rates[state], state) is not None else rates[state].xreplace(zeros)
+            takes = [term.xreplace(amounts) for term in sympy.Add.make_args(rate)]
+            caught = state in stocks and all(
+                take.is_negative and len(take.free_symbols) == 1 for take in takes
+            )
+            if rate.is_zero or (caught and rate.xreplace(dict.fromkeys(amounts, sympy.S.Zero)).is_zero):
+                drains[state] = rate.free_symbols
+        if drains.keys() == empty:
+            return empty, set().union(*drains.values())
+        empty = set(drains)
 
 
 def _translated(expression: sympy.Expr, known: Mapping[sympy.Symbol, casadi.SX]) -> casadi.SX:
