@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 from lakevic.assessment.options import KEYWORDS, Choices, Options, Run
 from lakevic.assessment.reading.columns import matches
 from lakevic.assessment.reading.source import Source, read
-from lakevic.assessment.reading.wording import listed, one_line, quoted
 from lakevic.assessment.result import Assessment
 from lakevic.assessment.run import assess_series
 from lakevic.assessment.series import Series
 from lakevic.assessment.stocks import Stocks, assess_stocks
+from lakevic.assessment.wording import listed, one_line, quoted
 from lakevic.errors import InputError
 
 Record = TypeVar("Record", Choices, Options, Run)
@@ -26,6 +26,7 @@ def assess(source: Source, **keywords: Any) -> Assessment | Stocks:
     source : path or pandas.DataFrame
         Delimited text, an xlsx workbook or a DataFrame, with the year, the catch, and indices or effort.
         A DataFrame may have the year as its index. Give a column or a sheet by name, or by number from 1.
+        Where a flag is repeated, give a list, or for `weights` a dict.
     {keywords}
 
     Returns
@@ -39,6 +40,10 @@ def assess(source: Source, **keywords: Any) -> Assessment | Stocks:
     ------
     lakevic.errors.InputError
         If the table or an option cannot be used. The message is one line, and names the cause.
+
+    Notes
+    -----
+    With `jobs` above 1, or None for one a core, call this under ``if __name__ == "__main__":``.
     """
     if unknown := keywords.keys() - {option.name for option in KEYWORDS}:
         raise TypeError(f"assess() got an unexpected keyword argument {min(unknown)!r}")
@@ -77,7 +82,7 @@ def _named_weights(options: Options, stocks: list[Series]) -> dict[str, float]:
 
 
 def _described(option: Field[Any]) -> str:
-    choices, text = option.metadata["parsing"].get("choices"), option.metadata["doc"]
+    choices, text = option.metadata["parsing"].get("choices"), option.metadata["parsing"]["help"]
     kind = f"{{{', '.join(map(repr, choices))}}}" if choices else formatannotation(option.type)
     sentence = fill(f"{text[0].upper()}{text[1:]}.", 104, initial_indent="    ", subsequent_indent="    ")
     return f"{option.name} : {kind.replace('collections.abc.', '')}\n{sentence}"

@@ -7,9 +7,9 @@ import numpy as np
 from lakevic.assessment.bootstrap import Replicates
 from lakevic.assessment.fit import Solution
 from lakevic.assessment.paths import carried
-from lakevic.assessment.reading.wording import listed, listed_years, quoted
 from lakevic.assessment.records import Diagnostic, Fit
 from lakevic.assessment.series import Floats
+from lakevic.assessment.wording import listed, listed_years, quoted
 
 HIGH_START, HIGH_R = 2.0, 1.5
 FEW_OBSERVATIONS, FEW_REPLICATES = 15, 200

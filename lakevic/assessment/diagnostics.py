@@ -1,21 +1,19 @@
 """Six checks of a fit, each with its threshold and the threshold's source."""
 
-from dataclasses import dataclass
 from math import comb
-from typing import Literal
 
 import numpy as np
 
 from lakevic.assessment.fit import Solution
 from lakevic.assessment.identification import PERFECT
 from lakevic.assessment.paths import K_LIMITS
-from lakevic.assessment.reading.wording import quoted
 from lakevic.assessment.records import Diagnostic, Fit
 from lakevic.assessment.refits import PEELS, Refits
 from lakevic.assessment.series import Floats
+from lakevic.assessment.wording import quoted
 
-OUR_OWN = "Our own threshold"
 COOKBOOK = "Carvalho et al. (2021), Fisheries Research 240: 105959"
+RHO_SOURCE = "Hurtado-Ferro et al. (2015), ICES Journal of Marine Science 72: 99-110"
 SIGNIFICANCE = 0.05
 SHORTEST_RUNS_TEST = 8
 RHO_RANGE = (-0.15, 0.20)
@@ -23,44 +21,53 @@ FEWEST_FORECASTS = 3
 CONTRAST = 1.25
 MATERIAL_CHANGE = 0.2
 
-
-@dataclass(frozen=True)
-class Check:
-    """What a diagnostic says before it has seen the data."""
-
-    title: str
-    threshold: str
-    source: str
-
-    def judged(self, passed: bool | np.bool_, value: float, detail: str) -> Diagnostic:
-        result: Literal["pass", "fail"] = "pass" if passed else "fail"
-        return Diagnostic(self.title, result, float(value), self.threshold, self.source, detail)
-
-    def not_computable(self, why: str) -> Diagnostic:
-        return Diagnostic(self.title, "not computable", None, self.threshold, self.source, why)
+Finding = tuple[bool | np.bool_, float, str] | str
+"""Whether a check passes, its statistic and a sentence; or why it is not computable."""
 
 
 @np.errstate(all="ignore")
 def diagnose(solution: Solution, refits: Refits) -> dict[str, Diagnostic]:
     """All six, by name."""
+    fit, steady = solution.fit, f"MSY and B/BMSY change by at most {MATERIAL_CHANGE:.0%}"
     return {
-        "starts": starts(solution),
-        "runs": runs(solution),
-        "retrospective": retrospective(solution.fit, refits),
-        "hindcast": hindcast(solution, refits),
-        "contrast": contrast(solution.fit),
-        "drop_one_index": drop_one_index(solution.fit, refits),
+        "starts": _judged(
+            "Agreement of the starts",
+            starts(solution),
+            f"at least 2 starts reach the least RSS to 0.01%, and no other optimum within the 95% limit "
+            f"changes MSY or B/BMSY by over {MATERIAL_CHANGE:.0%}",
+        ),
+        "runs": _judged(
+            "Runs test on the residuals",
+            runs(solution),
+            f"one-sided p of at least {SIGNIFICANCE} for each index, times the number of indices tested",
+            f"{COOKBOOK}; the allowance for several indices is our own",
+        ),
+        "retrospective": _judged(
+            "Five-year retrospective",
+            retrospective(fit, refits),
+            f"Mohn's rho for biomass from {RHO_RANGE[0]:.2f} to {RHO_RANGE[1]:.2f}",
+            f"{RHO_SOURCE}, for longer-lived species",
+        ),
+        "hindcast": _judged("Hindcast", hindcast(solution, refits), "MASE below 1", COOKBOOK),
+        "contrast": _judged(
+            "Contrast in the data",
+            contrast(fit),
+            f"the fitted biomass both falls and rises by a factor of {CONTRAST} over the years with an "
+            "index, and K is not at its limit",
+        ),
+        "drop_one_index": _judged("Dropping one index at a time", drop_one_index(fit, refits), steady),
     }
 
 
-def starts(solution: Solution) -> Diagnostic:
+def _judged(title: str, found: Finding, threshold: str, source: str = "Our own threshold") -> Diagnostic:
+    if isinstance(found, str):
+        return Diagnostic(title, "not computable", None, threshold, source, found)
+    passed, value, detail = found
+    return Diagnostic(title, "pass" if passed else "fail", float(value), threshold, source, detail)
+
+
+def starts(solution: Solution) -> Finding:
     """Whether several starts found the best fit, and none found a rival to it."""
-    check = Check(
-        "Agreement of the starts",
-        f"at least 2 starts reach the least RSS to 0.01%, and no other optimum within the 95% limit "
-        f"changes MSY or B/BMSY by over {MATERIAL_CHANGE:.0%}",
-        OUR_OWN,
-    )
     fit, finalists, least = solution.fit, solution.finalists, solution.best.cost[0]
     # The best fit is one finalist polished, which may leave even that finalist over 0.01% behind.
     agreeing = max(int((finalists.cost <= 1.0001 * least + PERFECT).sum()), 1)
@@ -72,28 +79,23 @@ def starts(solution: Solution) -> Diagnostic:
         MSY, ratio = values["MSY"][change.argmax()], values["B_BMSY"][change.argmax()]
         detail += f", but another optimum fits almost as well, with {MSY / fit.MSY:.2g} times the MSY"
         detail += f" and B/BMSY of {ratio:.2f}"
-    return check.judged(agreeing >= 2 and not rivalled, agreeing, detail + ".")
+    return agreeing >= 2 and not rivalled, agreeing, detail + "."
 
 
-def runs(solution: Solution) -> Diagnostic:
+def runs(solution: Solution) -> Finding:
     """Whether the residuals change sign as often as independent errors would."""
-    check = Check(
-        "Runs test on the residuals",
-        f"one-sided p of at least {SIGNIFICANCE} for each index, times the number of indices tested",
-        f"{COOKBOOK}; the allowance for several indices is our own",
-    )
     if solution.best.cost[0] < PERFECT:
-        return check.not_computable("The fit is exact, so the residuals have no sign.")
+        return "The fit is exact, so the residuals have no sign."
     signs = {name: e[np.isfinite(e)] > 0 for name, e in solution.fit.residuals.items()}
     p = {name: runs_p_value(sign.tolist()) for name, sign in signs.items() if len(sign) >= SHORTEST_RUNS_TEST}
     if not p:
-        return check.not_computable(f"No index has {SHORTEST_RUNS_TEST} observations.")
+        return f"No index has {SHORTEST_RUNS_TEST} observations."
     worst = min(p, key=p.__getitem__)
     value = min(p[worst] * len(p), 1)
     which = (
         f", the lowest of {len(p)} indices, or {value:.2g} allowing for their number" if len(p) > 1 else ""
     )
-    return check.judged(value >= SIGNIFICANCE, value, f"p is {p[worst]:.2g} for {quoted(worst)}{which}.")
+    return value >= SIGNIFICANCE, value, f"p is {p[worst]:.2g} for {quoted(worst)}{which}."
 
 
 def runs_p_value(signs: list[bool]) -> float:
@@ -112,24 +114,18 @@ def runs_p_value(signs: list[bool]) -> float:
     return orders / comb(len(signs), above)
 
 
-def retrospective(fit: Fit, refits: Refits) -> Diagnostic:
+def retrospective(fit: Fit, refits: Refits) -> Finding:
     """Whether the latest biomass is revised in one direction as years are added."""
-    check = Check(
-        "Five-year retrospective",
-        f"Mohn's rho for biomass from {RHO_RANGE[0]:.2f} to {RHO_RANGE[1]:.2f}",
-        "Hurtado-Ferro et al. (2015), ICES Journal of Marine Science 72: 99-110, for longer-lived species",
-    )
     if len(refits.peels) < PEELS:
-        return check.not_computable(f"Too few data remain without the indices' last {PEELS} years.")
+        return f"Too few data remain without the indices' last {PEELS} years."
     if _unmoved(fit):
-        return check.not_computable("K is at its limit, which sets the biomass in place of the data.")
+        return "K is at its limit, which sets the biomass in place of the data."
     rho = np.mean([peel.biomass[-1] / fit.biomass[len(peel.years) - 1] - 1 for peel in refits.peels])
-    return check.judged(RHO_RANGE[0] <= rho <= RHO_RANGE[1], rho, f"Mohn's rho is {rho:z.2f}.")
+    return RHO_RANGE[0] <= rho <= RHO_RANGE[1], rho, f"Mohn's rho is {rho:z.2f}."
 
 
-def hindcast(solution: Solution, refits: Refits) -> Diagnostic:
+def hindcast(solution: Solution, refits: Refits) -> Finding:
     """Whether the model forecasts next year's index better than the index's last value does."""
-    check = Check("Hindcast", "MASE below 1", COOKBOOK)
     observed, weight = solution.problem.observed[..., 0], solution.problem.weight[..., 0]
     errors = []
     for peel, forecast in zip(refits.peels, refits.forecasts, strict=True):
@@ -138,46 +134,37 @@ def hindcast(solution: Solution, refits: Refits) -> Diagnostic:
             if (earlier := observed[i, :year][weight[i, :year] > 0]).size:
                 errors.append(weight[i, year] ** 0.5 * np.abs(observed[i, year] - [forecast[i], earlier[-1]]))
     if len(errors) < FEWEST_FORECASTS:
-        return check.not_computable(
+        return (
             f"Fewer than {FEWEST_FORECASTS} observations of the indices' last {PEELS} years can be forecast."
         )
     model, naive = np.sum(errors, axis=0)
     if not naive:
-        return check.not_computable(f"No index changes in the indices' last {PEELS} years.")
+        return f"No index changes in the indices' last {PEELS} years."
     mase = model / naive
-    return check.judged(mase < 1, mase, f"MASE is {mase:.2f} over {len(errors)} forecasts a year ahead.")
+    return mase < 1, mase, f"MASE is {mase:.2f} over {len(errors)} forecasts a year ahead."
 
 
-def contrast(fit: Fit) -> Diagnostic:
+def contrast(fit: Fit) -> Finding:
     """Whether the indices saw the stock both fall and rise. A one-way trip confounds r and K."""
-    check = Check(
-        "Contrast in the data",
-        f"the fitted biomass both falls and rises by a factor of {CONTRAST} over the years with an index, "
-        "and K is not at its limit",
-        OUR_OWN,
-    )
     B = fit.biomass[:-1][fit.observed]
     fall, rise = (np.maximum.accumulate(B) / B).max(), (B / np.minimum.accumulate(B)).max()
     detail = f"The largest fall is by a factor of {fall:.2f}, and the largest rise by {rise:.2f}."
     if _unmoved(fit):
-        return check.judged(False, 1, "K is at its limit, so the catches cause no fall or rise.")
-    return check.judged(min(fall, rise) >= CONTRAST, min(fall, rise), detail)
+        return False, 1, "K is at its limit, so the catches cause no fall or rise."
+    return min(fall, rise) >= CONTRAST, min(fall, rise), detail
 
 
-def drop_one_index(fit: Fit, refits: Refits) -> Diagnostic:
+def drop_one_index(fit: Fit, refits: Refits) -> Finding:
     """Whether the answer hangs on a single index."""
-    check = Check(
-        "Dropping one index at a time", f"MSY and B/BMSY change by at most {MATERIAL_CHANGE:.0%}", OUR_OWN
-    )
     if len(fit.q) == 1:
-        return check.not_computable("There is only one index.")
+        return "There is only one index."
     changes = {name: float(_change(fit, values)) for name, values in refits.without.items()}
     worst = max(changes, key=changes.__getitem__, default="")
     needed = [name for name in fit.q if name not in changes]
     if needed and changes.get(worst, 0) <= MATERIAL_CHANGE:
-        return check.not_computable(f"Too few observations remain without {quoted(needed[0])}.")
+        return f"Too few observations remain without {quoted(needed[0])}."
     detail = f"The largest change is {changes[worst]:.0%}, without {quoted(worst)}."
-    return check.judged(changes[worst] <= MATERIAL_CHANGE, changes[worst], detail)
+    return changes[worst] <= MATERIAL_CHANGE, changes[worst], detail
 
 
 def _unmoved(fit: Fit) -> bool:

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lakevic.assessment.checks import usable
 from lakevic.assessment.identification import CHI_SQUARED_95, Verdict, deviance, identify, leaves_no_fish
 from lakevic.assessment.options import Options
 from lakevic.assessment.paths import LOWER, UPPER, Candidates
 from lakevic.assessment.problem import Problem
 from lakevic.assessment.records import Fit
 from lakevic.assessment.search import refine, search
-from lakevic.assessment.series import Floats, Series
+from lakevic.assessment.series import Floats, Series, usable
 from lakevic.errors import InputError
 from lakevic.models.nakiyende2015 import bmsy, fitted_index, msy, umsy
 
@@ -87,7 +86,7 @@ class Solution:
 @np.errstate(all="ignore")
 def solve(stocks: list[Series], options: Options) -> list[Solution]:
     """Fit and judge `stocks`, which share their catches and the names of their indices."""
-    stocks = [usable(stock, options) for stock in stocks]
+    stocks = [usable(stock, options.residuals) for stock in stocks]
     problem = Problem.of(stocks, options)
     best, finalists = search(problem, profile=True)
     B = problem.biomass(best)[0]

@@ -21,12 +21,11 @@ GROUPS = (DATA, FIT, OUTPUT, READING)
 _MARKS = {"point": ".", "comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 
 
-def _option(
-    group: str, help: str, default: Any = None, *, flag: str = "", doc: str = "", **parsing: Any
-) -> Any:
-    """A field, with its flag's help and settings for argparse. `doc` replaces `help` in Python."""
-    about = {"group": group, "flag": flag, "doc": doc or help, "parsing": {"help": help, **parsing}}
-    return field(default=default, metadata=about)
+def _option(group: str, help: str, default: Any = None, *, flag: str = "", **parsing: Any) -> Any:
+    """A field, with its flag's help and settings for argparse."""
+    return field(
+        default=default, metadata={"group": group, "flag": flag, "parsing": {"help": help, **parsing}}
+    )
 
 
 def _require(what: str, value: object, holds: bool, wanted: str) -> None:
@@ -54,25 +53,12 @@ class Choices:
     from_year: int | None = _option(DATA, "the first year to use", flag="--from", type=int, metavar="YEAR")
     to_year: int | None = _option(DATA, "the last year to use", flag="--to", type=int, metavar="YEAR")
     index: str | Sequence[str] | None = _option(
-        DATA,
-        "an index column; repeat for several (default: by name)",
-        doc="the index columns (default: those whose names say so)",
-        action="append",
-        metavar="NAME",
+        DATA, "an index column; repeat for several (default: by name)", action="append", metavar="NAME"
     )
-    fill_catch: str | None = _option(
-        DATA,
-        "interpolate the catch in years that lack one",
-        doc="interpolate the catch in years that lack one. By default such a year is an error",
-        choices=["linear"],
-    )
+    fill_catch: str | None = _option(DATA, "interpolate the catch in years that lack one", choices=["linear"])
     year: str | None = _option(READING, "the column of years", metavar="COLUMN")
     catch: str | Sequence[str] | None = _option(
-        READING,
-        "the column of catches; repeat to sum several",
-        doc="the column of catches, or several to be summed",
-        action="append",
-        metavar="COLUMN",
+        READING, "the column of catches; repeat to sum several", action="append", metavar="COLUMN"
     )
     effort: str | None = _option(READING, "the column of effort; CPUE is catch over effort", metavar="COLUMN")
     stock_column: str | None = _option(READING, "the column that names the stocks", metavar="COLUMN")
@@ -111,7 +97,6 @@ class Options:
         FIT,
         "the first year's biomass (default: free)",
         "free",
-        doc="estimate the first year's biomass, or take the stock to start unfished",
         type=lambda text: text.replace("k", "K"),
         choices=["free", "K"],
     )
@@ -119,7 +104,6 @@ class Options:
     weights: Mapping[str, float] | None = _option(
         FIT,
         "an index's weight (default: 1)",
-        doc="what an index's squared residuals are multiplied by; 1 where it is not named",
         flag="--weight",
         action="append",
         type=_weight,
@@ -158,13 +142,7 @@ class Run:
     """What changes no result."""
 
     jobs: int | None = _option(
-        FIT,
-        "processes for a file of many stocks (default: one a core)",
-        1,
-        doc="processes for a table of many stocks; None for one a core. A script that asks for more than one "
-        'must call `assess` under ``if __name__ == "__main__":``',
-        type=int,
-        metavar="N",
+        FIT, "processes for many stocks (the command's default: one a core)", 1, type=int, metavar="N"
     )
     report: str | PathLike[str] | None = _option(  # noqa: RUF009 (it returns a field)
         OUTPUT, "also write a self-contained page with figures", type=Path, metavar="FILE.html"

@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lakevic.assessment.checks import FEWEST_OBSERVATIONS
 from lakevic.assessment.fit import Solution, estimates
 from lakevic.assessment.marquardt import Flags
 from lakevic.assessment.paths import restretched
 from lakevic.assessment.records import Peel
 from lakevic.assessment.search import refine, search
-from lakevic.assessment.series import Floats
+from lakevic.assessment.series import FEWEST_OBSERVATIONS, Floats
 from lakevic.models.nakiyende2015 import bmsy, umsy
 
 PEELS = 5

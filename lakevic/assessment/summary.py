@@ -94,7 +94,7 @@ def findings(result: Findings) -> Iterator[Block]:
         yield Block("table", "Estimates", rows)
         if kinds:
             narrow = "The narrower one assumes that the stock follows the model exactly, as no real one does."
-            yield Block("text", f"Go by the 95% interval, which allows for {_assumed(result)}. {narrow}")
+            yield Block("text", f"Go by the 95% interval, which assumes {_assumed(result)}. {narrow}")
         yield Block("text", state(result))
     else:
         yield from (Block("text", "Status: unidentified"), Block("alert", REFUSAL))
@@ -115,9 +115,7 @@ def outlook(result: Findings) -> Iterator[Block]:
         rows.append(row)
     if rows:
         yield Block("table", "Projections", [list(rows[0]), *(list(row.values()) for row in rows)])
-        risks = (
-            "The risks allow for process error, past and future, but not for wrong catches or a wrong model."
-        )
+        risks = "The risks allow for process error, past and future. Wrong catches or a wrong model add more."
         yield Block("text", risks if ends else "These are the best fit's paths alone, and show no risk.")
 
 
@@ -159,7 +157,7 @@ def comparison(results: Mapping[str, Findings | Failure]) -> Iterator[Block]:
     yield Block("table", "Stocks", list(zip(*rows, strict=True)) if few else rows)
     key = "The status is that of the fit. B and u are the biomass and the harvest rate in the last year."
     if fit and fit.intervals:
-        yield Block("text", f"{key} Brackets hold 95% intervals, which allow for {_assumed(fit)}.")
+        yield Block("text", f"{key} Brackets hold 95% intervals, which assume {_assumed(fit)}.")
     else:
         yield Block("text", f"{key} These are best fits alone: --bootstrap 0 leaves out how unsure they are.")
 
@@ -207,9 +205,7 @@ def as_html(blocks: Iterable[Block], template: str = "blocks.html", **values: An
 
 def _assumed(result: Findings) -> str:
     noise = f"{100 * result.options.process_error:g}%"
-    return (
-        f"process error: good and bad years, assumed to move the biomass by {noise} a year (--process-error)"
-    )
+    return f"process error: good and bad years that move the biomass by {noise} a year (--process-error)"
 
 
 def _unit(result: Findings | None) -> str:

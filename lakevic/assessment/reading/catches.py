@@ -7,8 +7,8 @@ import numpy as np
 from lakevic.assessment.reading.evidence import follows, is_copy, is_share, parts
 from lakevic.assessment.reading.names import is_fleet, is_qualified
 from lakevic.assessment.reading.table import Table
-from lakevic.assessment.reading.wording import quoted
 from lakevic.assessment.series import Floats
+from lakevic.assessment.wording import quoted
 from lakevic.errors import InputError
 
 Values = Mapping[int, Floats]

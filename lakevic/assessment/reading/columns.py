@@ -8,7 +8,7 @@ from lakevic.assessment.reading import catches, names, numerals, years
 from lakevic.assessment.reading.cells import Row
 from lakevic.assessment.reading.numerals import Cell, is_calendar_year, is_missing, is_number, year_of
 from lakevic.assessment.reading.table import Table
-from lakevic.assessment.reading.wording import listed, one_line, quoted
+from lakevic.assessment.wording import listed, one_line, quoted
 from lakevic.errors import InputError
 
 MOST_INDICES = 100

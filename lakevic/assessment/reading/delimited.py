@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from lakevic.assessment.reading.cells import Grid, Row, filled
 from lakevic.assessment.reading.numerals import Cell, is_number, year_of
-from lakevic.assessment.reading.wording import quoted
+from lakevic.assessment.wording import quoted
 from lakevic.errors import InputError
 
 _BOMS = {

@@ -10,8 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from lakevic.assessment.reading.wording import quoted
 from lakevic.assessment.series import Floats
+from lakevic.assessment.wording import quoted
 from lakevic.errors import InputError
 
 Cell = str | float

@@ -10,7 +10,7 @@ from lakevic.assessment.reading.columns import Columns, matches
 from lakevic.assessment.reading.names import is_statistic, role_of, unmarked
 from lakevic.assessment.reading.numerals import is_number, year_of
 from lakevic.assessment.reading.table import Table
-from lakevic.assessment.reading.wording import listed, one_line, quoted
+from lakevic.assessment.wording import listed, one_line, quoted
 from lakevic.errors import InputError
 
 

@@ -13,9 +13,9 @@ from lakevic.assessment.reading.numerals import Numbers, decimal_mark, without_u
 from lakevic.assessment.reading.rows import by_stock, check_widths, undated_rows
 from lakevic.assessment.reading.stock import Data, stock_series
 from lakevic.assessment.reading.table import Table, find_table
-from lakevic.assessment.reading.wording import quoted
 from lakevic.assessment.reading.workbook import is_zip, sheet_grids
 from lakevic.assessment.series import Series
+from lakevic.assessment.wording import quoted
 from lakevic.errors import InputError
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from lakevic.assessment.options import Choices
 from lakevic.assessment.reading.columns import MOST_YEARS
 from lakevic.assessment.reading.evidence import proportional
 from lakevic.assessment.reading.numerals import Numbers, is_missing
-from lakevic.assessment.reading.wording import listed, listed_years, quoted
 from lakevic.assessment.series import Floats, Series
+from lakevic.assessment.wording import listed, listed_years, quoted
 from lakevic.errors import InputError
 
 Years = NDArray[np.int64]

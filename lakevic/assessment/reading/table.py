@@ -10,7 +10,7 @@ from lakevic.assessment.options import Choices
 from lakevic.assessment.reading.cells import Grid, Row, filled
 from lakevic.assessment.reading.names import Role, is_fleet, is_qualified, rank, role_of, roles_of
 from lakevic.assessment.reading.numerals import Cell, is_calendar_year, is_missing, is_number, year_of
-from lakevic.assessment.reading.wording import listed, one_line
+from lakevic.assessment.wording import listed, one_line
 from lakevic.errors import InputError
 
 _SEARCHED_ROWS = 200

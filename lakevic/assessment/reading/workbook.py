@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from lakevic.assessment.reading.cells import MOST_CELLS, Grid, Row, as_cell, filled
-from lakevic.assessment.reading.wording import listed, one_line, quoted
+from lakevic.assessment.wording import listed, one_line, quoted
 from lakevic.errors import InputError
 
 MOST_UNPACKED_BYTES = 100 * 2**20

@@ -8,7 +8,7 @@ from lakevic.assessment.reading.cells import Row
 from lakevic.assessment.reading.names import names_an_index
 from lakevic.assessment.reading.numerals import Cell, is_missing, is_season, rough_values, year_of
 from lakevic.assessment.reading.table import Table
-from lakevic.assessment.reading.wording import one_line, quoted
+from lakevic.assessment.wording import one_line, quoted
 from lakevic.errors import InputError
 
 _PAPERWORK = re.compile(r"(?i)publi|source|referen|report|assess|updat|revis|enter|note|class")
