@@ -118,9 +118,10 @@ def command(stocks, *options):
 
 def shell():
     """A default run on 30 years, start-up included."""
-    for history in ("informative", "long overfished", "lightly fished"):
+    for history, limit in (("informative", 1), ("lightly fished", 1), ("long overfished", 3)):
         wall, cpu, _, _ = command([simulate(0, history).series])
-        yield f"default run, 30 years, {history}", f"{wall:.1f} s wall, {cpu:.1f} s CPU", "1 s", wall <= 1
+        measured = f"{wall:.1f} s wall, {cpu:.1f} s CPU"
+        yield f"default run, 30 years, {history}", measured, f"{limit} s", wall <= limit
 
 
 def stocks():

@@ -6,13 +6,13 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 from matplotlib import style
 from matplotlib.figure import Figure
 
+from lakevic import __version__
 from lakevic.assessment import plots, summary
 from lakevic.assessment.result import Assessment
 from lakevic.assessment.stocks import Stocks
@@ -80,7 +80,7 @@ def page(result: Assessment | Stocks) -> str:
                 _sections(stock) if isinstance(stock, Assessment) else [Block("alert", *summary.notes(stock))]
             )
             blocks += [Block("title", name), *own]
-    return summary.as_html(blocks, "report.html", heading=heading, level=level, version=version("lakevic"))
+    return summary.as_html(blocks, "report.html", heading=heading, level=level, version=__version__)
 
 
 def _sections(result: Assessment) -> Iterator[Block]:

@@ -199,4 +199,4 @@ def test_a_best_fit_that_polishing_improved_was_reached_from_one_start():
     (solution,) = solve([SERIES], Options())
     behind = replace(solution.finalists, cost=1.01 * solution.finalists.cost)
     check = diagnostics.starts(replace(solution, finalists=behind))
-    assert (check.result, check.detail) == ("fail", "The best fit was reached from 1 start.")
+    assert check == (False, 1, "The best fit was reached from 1 start.")
