@@ -53,7 +53,8 @@ def eliminate(face: Rates, states: tuple[sympy.Symbol, ...], root: sympy.Symbol 
 
     Return None if more than that is left.
     """
-    equations, unknowns, provisos = dict(face), list(face), []
+    equations, unknowns = dict(face), list(face)
+    provisos: list[sympy.Expr] = []
     state = [name if name in face else sympy.S.Zero for name in states]
     while equations:
         if constants := [equation for equation in equations.values() if not equation.has(*unknowns)]:
