@@ -92,7 +92,8 @@ def _erratum(cause: Cause, results: list[Result]) -> str:
 
 def _pair(result: Result) -> str:
     """A formula or a statement as printed, and as corrected."""
-    place = "" if result.where == "text" else f"{place_label(result.where)} "
+    place = "" if result.where == "text" else place_label(result.where)
+    place += " " if place.endswith(")") else ": " * bool(place)
     items = [(markup.printed_label(result), markup.printed_html(result)), ("We obtain", _ours(result))]
     head = markup.link(result, place + result.about)
     return f'<div class="pair"><p>{head}</p>{markup.definition_list(items)}</div>'
