@@ -225,7 +225,8 @@ def _differences(count: int) -> casadi.DM:
     """The matrix that takes the heights at all the knots to the slopes at all the stages."""
     interval, stage, knot = np.indices((count, _STAGES, _STAGES + 1)).reshape(3, -1)
     rows, columns = (_STAGES * interval + knot).tolist(), (_STAGES * interval + stage).tolist()
-    return casadi.DM.triplet(rows, columns, casadi.DM(_slopes(_KNOTS[1:])[stage, knot]))
+    entries = casadi.DM(_slopes(_KNOTS[1:])[stage, knot])
+    return casadi.DM.triplet(rows, columns, entries, _STAGES * count + 1, _STAGES * count)
 
 
 def _by_interval(stages: Array) -> Array:
