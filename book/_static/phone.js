@@ -6,7 +6,10 @@
 
   function hiddenSides(box) {
     const room = box.scrollWidth - box.clientWidth;
-    if (room < 2 || !/auto|scroll/.test(getComputedStyle(box).overflowX)) return "";
+    if (room < 2) return "";
+    // Until a box has its sign, its padding counts as overflow, though it hides nothing.
+    const { overflowX, paddingRight } = getComputedStyle(box);
+    if (!/auto|scroll/.test(overflowX) || (!box.dataset.scrolls && room < parseFloat(paddingRight) + 2)) return "";
     return [box.scrollLeft > 1 && "left", box.scrollLeft < room - 1 && "right"].filter(Boolean).join(" ") || "right";
   }
 

@@ -22,10 +22,11 @@ PROSE = """() => {
     return copy.textContent;
 }"""
 
-# Whatever reaches past a box that hides or scrolls it, and the boxes that say they scroll.
+# The boxes that hide a part of what they hold, with no sign or no way in for the keyboard.
 CUT_OFF = """() => {
     const boxes = [...document.querySelectorAll("article :is(div, pre, dt, dd, table, p, span.part)")];
-    const unmarked = boxes.filter((box) => box.scrollWidth > box.clientWidth + 1 && box.clientWidth > 1
+    const unmarked = boxes.filter((box) => box.clientWidth > 1
+        && box.scrollWidth - box.clientWidth >= parseFloat(getComputedStyle(box).paddingRight) + 2
         && getComputedStyle(box).overflowX !== "visible"
         && !(box.tabIndex === 0 && getComputedStyle(box, "::before").content.includes("Scroll")));
     return unmarked.map((box) => box.outerHTML.slice(0, 120));
@@ -37,11 +38,12 @@ KEEP_ONE_OF_A_KIND = """() => {
     const kind = (node) => [name(node.parentNode), name(node), node.getAttributeNames(),
         getComputedStyle(node).color, node.checkVisibility(), !node.textContent.trim()].join();
     const met = new Set(), repeats = [];
-    for (const block of document.querySelectorAll("article :is(tbody > tr, .claim, .cell, .pair, dl.py)")) {
-        if (block.querySelector("tr, .claim, .pair, dl.py")) continue;
+    const blocks = "tbody > tr, .claim, .pair, .cell_input, .said, dl.py";
+    for (const block of document.querySelectorAll(`article :is(${blocks})`)) {
+        if (block.querySelector(blocks)) continue;
         const before = met.size;
         [block, ...block.querySelectorAll(":not(math *)")].forEach((node) => met.add(kind(node)));
-        if (met.size === before && block.previousElementSibling) repeats.push(block);
+        if (met.size === before && !block.matches("tr:first-child")) repeats.push(block);
     }
     repeats.forEach((block) => block.remove());
     document.querySelectorAll("math").forEach((formula) => formula.replaceChildren());
