@@ -58,7 +58,7 @@
   addEventListener("load", async () => {
     // The font of the formulas moves everything, so wait for it.
     await document.fonts.ready;
-    if (!readerHasMoved) reveal(landing);
+    if (!readerHasMoved) reveal(document.querySelector("[data-landing]") ?? landing);
     document.documentElement.dataset.ready = "";
   });
 })();

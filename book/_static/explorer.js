@@ -132,10 +132,8 @@
     const yearly = "recorded" in system;
     const matrix = jacobian.map((row) => row.map((entry) => entry(v)));
     const spectrum = eigenvalues(matrix).map(([re, im]) => [re + (yearly ? 1 : 0), im]);
-    const growth = ([re, im]) => (yearly ? Math.hypot(re, im) - 1 : re);
-    const [leading] = spectrum.sort((a, b) => growth(b) - growth(a));
-    const verdict = ["Stable", "Borderline", "Unstable"][Math.sign(growth(leading)) + 1];
-    return { verdict, leading, measure: yearly ? "yearly multiplier" : "leading eigenvalue" };
+    const growth = Math.max(...spectrum.map(([re, im]) => (yearly ? Math.log(Math.hypot(re, im)) : re)));
+    return { verdict: ["Stable", "Borderline", "Unstable"][Math.sign(growth) + 1], halfLife: -Math.LN2 / growth };
   }
 
   function equilibria(scene, values) {
@@ -159,17 +157,17 @@
 
   // The read-out.
 
-  function format(number, digits = 6) {
+  // Below 10,000 no whole digit is lost, since the number may be a year.
+  function format(number, digits = 3) {
     if (!Number.isFinite(number)) return "undefined";
-    const size = Math.abs(number);
-    const text =
-      size && (size < 1e-4 || size >= 1e12)
-        ? Number(number.toPrecision(digits)).toExponential()
-        : (number + 0).toLocaleString("en-GB", {
-            maximumSignificantDigits: Math.max(digits, Math.ceil(Math.log10(size))),
-            useGrouping: size >= 1e4,
-          });
-    return text.replaceAll("-", "−");
+    if (number < 0) return `−${format(-number, digits)}`;
+    const rounded = Number(number.toPrecision(number < 1e4 ? Math.max(digits, Math.ceil(Math.log10(number))) : digits));
+    if (rounded && (rounded < 1e-4 || rounded >= 1e12)) {
+      const [mantissa, power] = rounded.toExponential().split(/e\+?/);
+      return `${mantissa}\u00a0×\u00a010${power.replace(/./g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit] ?? "⁻")}`;
+    }
+    const [size, word] = rounded >= 1e6 ? [rounded / 1e6, "\u00a0million"] : [rounded, ""];
+    return size.toLocaleString("en-GB", { maximumSignificantDigits: 12, useGrouping: size >= 1e4 }) + word;
   }
 
   function element(tag, attributes, ...children) {
@@ -188,13 +186,13 @@
       )
       .map((text) => element("p", {}, text));
 
-  function describe(scene, { v, verdict, measure, leading: [re, im] }) {
-    const { states } = scene.system;
-    const place = states.map(({ name }) => `${scene.symbols[name]}\u00a0=\u00a0${format(v[name])}`).join(", ");
-    const absent = states.filter(({ name }) => !v[name]).map((state) => state.absent);
-    const rate = format(re, 4) + (im ? `\u00a0±\u00a0${format(Math.abs(im), 4)}i` : "");
-    const detail = ` at ${place}${absent.length ? ` (${absent.join(", ")})` : ""}; ${measure} ${rate}.`;
-    const heading = element("p", {}, element("strong", {}, verdict), detail);
+  function describe(scene, { v, verdict, halfLife }) {
+    const place = scene.system.states.map(({ name, absent, present }) =>
+      v[name] ? (present ?? `${scene.symbols[name]}\u00a0=\u00a0{}`).replace("{}", format(v[name])) : absent,
+    );
+    const recovers = verdict === "Stable" && scene.system.states.some(({ name }) => v[name]);
+    const recovery = recovers ? ` A small shock halves in about ${format(halfLife, 2)} ${scene.timeUnit}.` : "";
+    const heading = element("p", {}, element("strong", {}, verdict), `: ${place.join(", ")}.${recovery}`);
     return element("li", {}, heading, ...sentences(scene.atEquilibrium, v));
   }
 
@@ -205,7 +203,7 @@
     const others = points.length - listed.length;
     const remarks = [
       !points.length && "There is none.",
-      others && `Not listed: ${others} more, unstable and with a variable at zero.`,
+      others && `Not listed: ${others} more, unstable and with something at zero.`,
       points.length && points.every(({ verdict }) => verdict === "Unstable") && "None is stable.",
     ];
     return [
@@ -231,7 +229,7 @@
     const pixel = (value) => from + ((to - from) * (value - low)) / (high - low);
     const ticks = range(Math.floor(high / spacing) - first + 1)
       .map((i) => (first + i) * spacing)
-      .map((value) => ({ at: pixel(value), text: format(value / unit) }));
+      .map((value) => ({ at: pixel(value), text: format(value / unit, 6) }));
     return { title: title + counted, ticks, pixel, side: (value) => (value > high) - (value < low) };
   }
 
@@ -315,12 +313,51 @@
 
   // The controls.
 
+  let scrolledAt = -Infinity;
+  addEventListener("scroll", ({ timeStamp }) => (scrolledAt = timeStamp), { passive: true });
+
+  // A browser moves a slider to a finger that may only mean to scroll. So a touch counts once it has
+  // gone sideways, or has ended as a tap on a page at rest.
+  function onSlide(slider, slide) {
+    let touch = null;
+    const listen = (event, listener) => slider.addEventListener(event, listener, { passive: true });
+    const move = (value) => {
+      slider.value = value;
+      slide();
+    };
+    listen("touchstart", ({ timeStamp, targetTouches: [{ clientX, clientY }] }) => {
+      touch = { clientX, clientY, before: slider.value, atRest: timeStamp - scrolledAt > 100 };
+    });
+    listen("touchmove", ({ targetTouches: [{ clientX, clientY }] }) => {
+      const [across, down] = [clientX - touch.clientX, clientY - touch.clientY].map(Math.abs);
+      if (Math.max(across, down) > 8) touch.sliding ??= across > down;
+    });
+    // The browser has taken the touch for a scroll.
+    listen("pointercancel", () => {
+      if (touch?.sliding) move(touch.before);
+      if (touch) touch.sliding = false;
+    });
+    listen("touchend", ({ targetTouches }) => {
+      if (targetTouches.length) return;
+      if (touch?.atRest && touch.asked && touch.sliding === undefined) move(touch.asked);
+      touch = null;
+    });
+    listen("touchcancel", () => (touch = null));
+    listen("input", () => {
+      if (touch && !touch.sliding) [touch.asked, slider.value] = [slider.value, touch.before];
+      else slide();
+    });
+    // Some browsers let the wheel turn a slider that has the focus.
+    listen("wheel", () => slider.blur());
+  }
+
+  // Returns the means to read the scene's view as an address's parameters, and to show the view of some.
   function startScene(root, scene) {
     const find = (selector) => root.querySelector(selector);
     const sliders = [...root.querySelectorAll("input[type=range]")];
     const buttons = [...root.querySelectorAll("button[aria-pressed]")];
     const [box, plotChoice, printed] = [".explorer-plot", "select", ".explorer-printed input"].map(find);
-    let values, solution, points;
+    let chosenCase, values, solution, points;
 
     function redraw() {
       const plot = scene.plots[plotChoice?.selectedIndex ?? 0];
@@ -328,16 +365,17 @@
       if (box.clientWidth) draw(box, plot, layers(plot, solution.rows, points, printed.checked), values);
     }
 
+    const shown = (value) => format(value, 4);
+
     function set(chosen) {
       values = chosen;
-      const shown = (name) => format(values[name], 10);
       for (const slider of sliders) {
         slider.value = scene.stops[slider.name].indexOf(values[slider.name]);
-        slider.ariaValueText = slider.previousElementSibling.textContent = shown(slider.name);
+        slider.ariaValueText = slider.previousElementSibling.textContent = shown(values[slider.name]);
       }
       const names = Object.keys(values);
       const fixed = names.filter((name) => !(name in scene.stops));
-      const settings = fixed.map((name) => `${scene.symbols[name]}\u00a0=\u00a0${shown(name)}`);
+      const settings = fixed.map((name) => `${scene.symbols[name]}\u00a0=\u00a0${shown(values[name])}`);
       find(".explorer-fixed").textContent = fixed.length ? `Held fixed: ${settings.join(", ")}.` : "";
       buttons.forEach((button, i) => (button.ariaPressed = names.every((name) => scene.presets[i][name] === values[name])));
       solution = ("recorded" in scene.system ? iterate : integrate)(scene.system, values);
@@ -346,34 +384,102 @@
       redraw();
     }
 
+    function view() {
+      const moved = sliders.filter(({ name }) => values[name] !== scene.presets[chosenCase][name]);
+      return [
+        ["case", buttons[chosenCase].textContent],
+        ...(plotChoice?.selectedIndex ? [["plot", plotChoice.selectedOptions[0].textContent]] : []),
+        ...(printed.checked ? [] : [["printed", "no"]]),
+        ...moved.map(({ name }) => [`set.${name}`, values[name]]),
+      ];
+    }
+
+    // Only what the controls offer is taken. Anything else leaves the default.
+    function show(query) {
+      chosenCase = position(buttons, query.get("case"));
+      if (plotChoice) plotChoice.selectedIndex = position(plotChoice.options, query.get("plot"));
+      printed.checked = query.get("printed") !== "no";
+      const asked = sliders.map(({ name }) => [name, Number(query.get(`set.${name}`)?.trim() || NaN)]);
+      const offered = asked.filter(([name, value]) => scene.stops[name].includes(value));
+      set({ ...scene.presets[chosenCase], ...Object.fromEntries(offered) });
+    }
+
     for (const slider of sliders) {
       const stops = scene.stops[slider.name];
       // Room for the longest value, or a label would wrap anew and move the slider from under the finger.
-      const longest = Math.max(...stops.map((stop) => String(stop).length + (stop >= 1e4) + (stop >= 1e6)));
-      slider.previousElementSibling.style.minWidth = `${longest}ch`;
-      slider.addEventListener("input", () => set({ ...values, [slider.name]: stops[slider.value] }));
+      slider.previousElementSibling.style.minWidth = `${Math.max(...stops.map((stop) => shown(stop).length))}ch`;
+      onSlide(slider, () => set({ ...values, [slider.name]: stops[slider.value] }));
     }
-    buttons.forEach((button, i) => button.addEventListener("click", () => set(scene.presets[i])));
+    buttons.forEach((button, i) => button.addEventListener("click", () => set(scene.presets[(chosenCase = i)])));
     find(".explorer-options").addEventListener("change", redraw);
-    find(".explorer-reset").addEventListener("click", () => {
-      if (plotChoice) plotChoice.selectedIndex = 0;
-      printed.checked = true;
-      set(scene.presets[0]);
-    });
-    set(scene.presets[0]);
+    find(".explorer-reset").addEventListener("click", () => show(new URLSearchParams(view().slice(0, 1))));
     new ResizeObserver(redraw).observe(box.querySelector("svg"));
+    return { view, show };
+  }
+
+  // The address.
+
+  const position = (controls, label) => Math.max(0, [...controls].findIndex(({ textContent }) => textContent === label));
+  const isOurs = (name) => /^(scene|case|plot|printed|after|set\..*)$/.test(name);
+  // Safari refuses more than 100 changes of address in 30 s.
+  const PAUSE = 350;
+
+  function writeAddress(view) {
+    const address = new URL(location);
+    const others = [...address.searchParams].filter(([name]) => !isOurs(name));
+    // The reader came here after following the hash, so a link opens here for as long as that hash stands.
+    const after = address.hash ? [["after", address.hash.slice(1)]] : [];
+    address.search = new URLSearchParams([...others, ...view, ...after]);
+    if (address.href !== location.href) history.replaceState(history.state, "", address);
   }
 
   function start(explorer) {
     // The PDF's page has no scenes, and keeps the static figure.
-    const scenes = window.lakevicScenes?.[explorer.dataset.key];
-    if (!scenes) return;
-    const roots = explorer.querySelectorAll(".explorer-scene");
-    roots.forEach((root, i) => startScene(root, scenes[i]));
-    explorer.querySelector(".explorer-choice select")?.addEventListener("change", ({ target }) => {
-      roots.forEach((root, i) => (root.hidden = i !== target.selectedIndex));
+    const models = window.lakevicScenes?.[explorer.dataset.key];
+    if (!models) return;
+    const [live, choice] = [".explorer-live", ".explorer-choice select"].map((name) => explorer.querySelector(name));
+    const roots = [...explorer.querySelectorAll(".explorer-scene")];
+    const scenes = roots.map((root, i) => startScene(root, models[i]));
+    const chosen = () => choice?.selectedIndex ?? 0;
+    const unhide = () => roots.forEach((root, i) => (root.hidden = i !== chosen()));
+    let known, timer;
+
+    function read() {
+      const query = new URLSearchParams((known = location.search));
+      if (choice) choice.selectedIndex = position(choice.options, query.get("scene"));
+      unhide();
+      scenes.forEach((scene, i) => scene.show(i === chosen() ? query : new URLSearchParams()));
+      return query;
+    }
+
+    function write() {
+      const scene = chosen() ? [["scene", choice.selectedOptions[0].textContent]] : [];
+      writeAddress([...scene, ...scenes[chosen()].view()]);
+      known = location.search;
+    }
+
+    const view = () => JSON.stringify([chosen(), scenes[chosen()].view()]);
+    const query = read();
+    let last = view();
+    for (const event of ["input", "change", "click", "pointercancel", "touchend"]) {
+      live.addEventListener(event, ({ target }) => {
+        if (target === choice) unhide();
+        if (view() === last && !target.closest("button")) return;
+        last = view();
+        clearTimeout(timer);
+        timer = setTimeout(write, PAUSE);
+      });
+    }
+    addEventListener("popstate", () => {
+      if (location.search === known) return;
+      clearTimeout(timer);
+      read();
+      last = view();
     });
-    explorer.querySelector(".explorer-live").hidden = false;
+    live.hidden = false;
+    // book.js opens the page here.
+    const hashIsOlder = ["", query.get("after")].includes(location.hash.slice(1));
+    live.toggleAttribute("data-landing", hashIsOlder && [...query.keys()].some(isOurs));
   }
 
   addEventListener("DOMContentLoaded", () => document.querySelectorAll(".explorer").forEach(start));

@@ -48,18 +48,18 @@ def explorer(paper: Paper) -> Explorer:
         f"Case {case}": paper.parameters(case) | {"span": 50} for case in paper.cases
     }
     strong = next(iter(presets.values())) | STRONG_PREDATION
-    presets["Ours: three equilibria"] = strong | {"d1": 0.34, "A": 12_000}
+    presets["Ours: a tipping point"] = strong | {"d1": 0.34, "A": 12_000}
     presets["Ours: (31) misleads"] = strong | {"d1": 0.54, "A": 30_000}
     sliders = [
-        Slider("d1", "Tilapia deaths from pollution d₁", 0, 1, 0.01),
-        Slider("d2", "Perch deaths from pollution d₂", 0, 1, 0.01),
+        Slider("d1", "Pollution on tilapia d₁", 0, 1, 0.01),
+        Slider("d2", "Pollution on perch d₂", 0, 1, 0.01),
         Slider("E1", "Effort on tilapia E₁", 0, 10, 0.1),
         Slider("E2", "Effort on perch E₂", 0, 10, 0.1),
         Slider("alpha", "Predation α", 1e-7, 1),
         Slider("beta", "Gain to perch β", 1e-7, 1),
-        Slider("A", "Half-saturation A", 1e4, 1e6),
-        Slider("x0", "Starting tilapia x(0)", 1e3, 1e6),
-        Slider("y0", "Starting perch y(0)", 1e3, 1e6),
+        Slider("A", "Half-meal stock A", 1e4, 1e6),
+        Slider("x0", "Starting tilapia", 1e3, 1e6),
+        Slider("y0", "Starting perch", 1e3, 1e6),
         Slider("span", "Time span", 10, 400, 10),
     ]
     stocks = [Curve("Tilapia x", x, "tilapia"), Curve("Nile perch y", y, "perch", "dashed")]
@@ -70,39 +70,46 @@ def explorer(paper: Paper) -> Explorer:
     plots = [
         Plot("Stocks against time", "Time", "Stock", stocks),
         Plot(
-            "Phase plane",
+            "Perch against tilapia",
             "Tilapia x",
             "Nile perch y",
             [Curve("Path", y, "first", x=x)],
             plane=("x", "y"),
         ),
         Plot(
-            "Condition (31) along the path",
+            "The determinant along the way",
             "Time",
-            "Determinant, per unit time squared",
+            "Determinant",
             determinants,
         ),
     ]
     scene = Scene(
         "Tilapia and Nile perch",
-        Flow(MODEL, {x: State(x0, "no tilapia"), y: State(y0, "no perch")}, span),
+        Flow(
+            MODEL,
+            {
+                x: State(x0, "no tilapia", "tilapia {}"),
+                y: State(y0, "no perch", "perch {}"),
+            },
+            span,
+        ),
         sliders,
         presets,
         plots,
         [Line("At time {}: tilapia {}, perch {}.", [t, x, y])],
         [
             Line(
-                "Trace {}; by the printed (30), {}.",
+                "Trace {}; the printed (30) gives {}.",
                 [trace, printed_trace],
                 both_live,
             ),
             Line(
-                "Determinant {}; by the printed (31), {}.",
+                "Determinant {}; the printed (31) gives {}.",
                 [det, printed_determinant],
                 both_live,
             ),
             Line(
-                "The printed conditions reject this stable equilibrium.",
+                "So the printed test wrongly calls it unstable.",
                 when=both_live
                 & (trace < 0)
                 & (det > 0)
@@ -112,11 +119,11 @@ def explorer(paper: Paper) -> Explorer:
     )
     return Explorer(
         """
-        Start from one of the paper's cases and change the pollution or the effort. Predation does nothing
-        that the eye can see until $\\alpha$ and $\\beta$ are many thousand times the paper's, as in our
-        own two presets. Stability needs a negative trace and a positive determinant, and the read-out
-        sets both beside what the printed conditions give; for that we divide (31) by $k_1 k_2 (A + x)^2$.
-        The paper states no units.
+        Start from one of the paper's cases, and change the pollution or the effort. Predation
+        shows only when $\\alpha$ and $\\beta$ are many thousand times the paper's, as in our own
+        two cases. A stable equilibrium has a negative trace and a positive determinant. Beside
+        ours you see what the paper's formulas give, with (31) divided by a positive factor to put
+        it on the same scale. The paper gives no units.
         """,
         [scene],
         alt="Tilapia and Nile perch both rise from small stocks along S-shaped curves, and level off.",

@@ -1,4 +1,4 @@
-"""The explorer and the SBML files of Mpele, Nkansah-Gyekye and Makinde (2014), on water hyacinth."""
+"""The explorer and the SBML files of Mpele, Nkansah-Gyekye and Makinde (2014a), on water hyacinth."""
 
 import sympy
 
@@ -7,6 +7,7 @@ from lakevic.ledger import Ledger
 from lakevic.models.mpele2014_hyacinth import (
     CATCH,
     MODEL,
+    NET_X,
     X_STAR,
     paper_discount_rates,
     x,
@@ -40,20 +41,17 @@ def explorer(paper: Paper) -> Explorer:
     printed = ledger.sides("eq-31")[0].subs({"x_delta": x, "y_delta": y})
     by_x, by_y = paper_discount_rates()
     corrected = by_x - by_y
-    M1, M2 = (
-        ledger.sides(id)[1].subs({"x_star": x, "y_star": y}) for id in ("eq-11a", "eq-11b")
-    )
     # The lines run a little past the start and the equilibrium.
     across = t / span * sympy.Max(x0, X_STAR) * sympy.Rational(6, 5)
 
     sliders = [
-        Slider("eta", "Share of the catch prevented η", 0, 1, 0.01),
+        Slider("eta", "Catch prevented η", 0, 1, 0.01),
         Slider("sigma", "Migration σ", 0.01, 0.5, 0.01),
-        Slider("alpha", "Deaths from lack of oxygen α", 0, 0.6, 0.01),
-        Slider("beta", "Deaths from pollution β", 0, 0.6, 0.01),
+        Slider("alpha", "Deaths, low oxygen α", 0, 0.6, 0.01),
+        Slider("beta", "Deaths, foul water β", 0, 0.6, 0.01),
         Slider("E", "Fishing effort E", 0, 120, 1),
-        Slider("x0", "Starting stock x(0)", 10, 600, 10),
-        Slider("y0", "Starting stock y(0)", 10, 600, 10),
+        Slider("x0", "Starting stock x", 10, 600, 10),
+        Slider("y0", "Starting stock y", 10, 600, 10),
         Slider("span", "Time span", 10, 500, 10),
     ]
     stocks = [
@@ -76,13 +74,16 @@ def explorer(paper: Paper) -> Explorer:
         "Two zones",
         Flow(
             MODEL,
-            {x: State(x0, "hyacinth zone empty"), y: State(y0, "clear zone empty")},
+            {
+                x: State(x0, "hyacinth zone empty", "hyacinth zone {}"),
+                y: State(y0, "clear zone empty", "clear zone {}"),
+            },
             span,
         ),
         sliders,
-        {f"Fig. {case}": paper.parameters(case) | OUR_CHOICES for case in paper.cases},
+        {f"Case {case}": paper.parameters(case) | OUR_CHOICES for case in paper.cases},
         [
-            Plot("Stocks against time", "Time", "Biomass density", stocks),
+            Plot("Stocks against time", "Time", "Stock", stocks),
             Plot(
                 "Phase plane, with (31)",
                 "Hyacinth zone x",
@@ -94,30 +95,32 @@ def explorer(paper: Paper) -> Explorer:
         [
             Line("At time {}: hyacinth zone {}, clear zone {}.", [t, x, y]),
             Line(
-                "Line (31) meets the y axis at {} as printed, and at {} corrected.",
-                [height(printed, 0), height(corrected, 0)],
+                "The net growth rate G is {}, so the hyacinth zone keeps its fish.",
+                [NET_X],
+                NET_X > 0,
+            ),
+            Line(
+                "The net growth rate G is {}, so the hyacinth zone empties.",
+                [NET_X],
+                NET_X <= 0,
             ),
         ],
         [
-            Line("The catch there is {} per unit time.", [CATCH], y > 0),
-            Line(
-                "The paper calls it not stable, but its own test is met: M₁ = {} and M₂ = {} are positive.",
-                [M1, M2],
-                (x > 0) & (M1 > 0) & (M2 > 0),
-            ),
+            Line("The catch there is {} in a unit of time.", [CATCH], y > 0),
+            Line("The paper calls such an equilibrium not stable.", when=x > 0),
         ],
     )
     return Explorer(
         """
-        Step through the paper's four cases, then push the deaths or the effort a little further, until
-        the hyacinth zone empties. Wherever you start, the stocks settle at the stable equilibrium. The
-        phase plane also shows the line (31), as printed and with its sign corrected to agree with (29);
-        neither is a true optimum, nor a path that the stocks follow. The starting stocks and the span are
-        ours, and the paper states no units.
+        Step through the paper's four cases. Then push the deaths or the effort a little further,
+        until the net growth rate $G$ reaches zero and the hyacinth zone empties. Wherever you
+        start, the stocks settle at the stable equilibrium. The phase plane also shows the line
+        (31) of Table 3, as printed and with its sign corrected. Neither is shown to be the best
+        policy. The starting stocks and the time span are ours, and the paper gives no units.
         """,
         [scene],
         alt="The hyacinth zone's stock falls and the clear zone's rises, until both settle at one level.",
-        caption="The two stocks for the parameters of Fig. 1. We start them at {x0} and {y0}.".format(
+        caption="The two stocks in case 1. We start them at {x0} and {y0}.".format(
             **OUR_CHOICES
         ),
     )
@@ -131,7 +134,7 @@ def exports(paper: Paper) -> list[Export]:
             MODEL,
             paper.parameters(case),
             [OUR_CHOICES["x0"], OUR_CHOICES["y0"]],
-            f"""Equations (2a) and (2b) of Mpele, Nkansah-Gyekye and Makinde (2014), on water hyacinth, with
+            f"""Equations (2a) and (2b) of Mpele, Nkansah-Gyekye and Makinde (2014a), on water hyacinth, with
             the parameters of Fig. {case}. x is the stock of the hyacinth zone and y that of the clear zone.
             The paper gives no units and no initial values: we chose both initial values.""",
         )

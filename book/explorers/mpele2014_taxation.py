@@ -1,4 +1,4 @@
-"""The explorer and the SBML files of Mpele, Nkansah-Gyekye and Makinde (2014), on taxation."""
+"""The explorer and the SBML files of Mpele, Nkansah-Gyekye and Makinde (2014b), on taxation."""
 
 import sympy
 
@@ -71,9 +71,9 @@ def dagaa_condition(corrected: sympy.Expr, printed: sympy.Expr) -> Plot:
         Curve("The paper's δ", delta, "neutral", "dotted", tax),
     ]
     return Plot(
-        "Dagaa's condition (45)",
+        "Dagaa's rule (45)",
         "Tax on dagaa τ₃",
-        "δ that makes it the optimal steady tax",
+        "Discount rate that suits the tax",
         curves,
         (0, 2 * delta),
     )
@@ -94,13 +94,16 @@ def explorer(paper: Paper) -> Explorer:
         Slider("tau1", "Tax on perch τ₁", 0, 2000, 10),
         Slider("tau2", "Tax on tilapia τ₂", 0, 3000, 10),
         Slider("tau3", "Tax on dagaa τ₃", 0, 1200, 10),
-        Slider("phi1", "Speed of perch effort φ₁", 0.001, 0.2),
-        Slider("phi2", "Speed of tilapia effort φ₂", 0.001, 0.2),
-        Slider("phi3", "Speed of dagaa effort φ₃", 0.001, 0.2),
+        Slider("phi1", "Perch fleet speed φ₁", 0.001, 0.2),
+        Slider("phi2", "Tilapia fleet speed φ₂", 0.001, 0.2),
+        Slider("phi3", "Dagaa fleet speed φ₃", 0.001, 0.2),
         Slider("span", "Time span, years", 5, 60, 5),
     ]
     absent = [f"no {name}" for name in SPECIES] + [f"{name} unfished" for name in SPECIES]
-    states = dict(zip(MODEL.states, map(State, start(paper), absent), strict=True))
+    present = [f"{name} {{}}" for name in SPECIES] + [
+        f"{name} effort {{}}" for name in SPECIES
+    ]
+    states = dict(zip(MODEL.states, map(State, start(paper), absent, present), strict=True))
 
     def curves(symbols: tuple[sympy.Symbol, ...]) -> list[Curve]:
         named = zip(SPECIES.items(), symbols, strict=True)
@@ -122,7 +125,7 @@ def explorer(paper: Paper) -> Explorer:
             Plot(
                 "Stocks against time",
                 "Time, years",
-                "Biomass",
+                "Stock",
                 curves(STOCKS),
                 from_zero=False,
             ),
@@ -131,20 +134,23 @@ def explorer(paper: Paper) -> Explorer:
         ],
         [Line("After {} years: perch {}, tilapia {}, dagaa {}.", [t, *STOCKS])],
         [
-            Line("The rent there, taxes included, is {} a year.", [RENT]),
-            Line("Rates of return: perch {}, tilapia {}, dagaa {}.", rates, interior),
-            Line("By the printed (45), dagaa's is {}.", [printed], interior),
+            Line("The rent there is {} a year.", [RENT]),
+            Line(
+                "Discount rate that suits each tax: perch {}, tilapia {}, dagaa {}.",
+                rates,
+                interior,
+            ),
+            Line("The printed (45) gives {} for dagaa.", [printed], interior),
         ],
+        time_unit="years",
     )
     return Explorer(
         """
-        Move a tax, and watch the stocks and efforts swing to a new equilibrium. A high tax closes a
-        fishery. The read-out gives each stock's *rate of return*: the discount rate at which the
-        equilibrium meets that stock's optimality condition. An optimum with all three stocks fished needs
-        all three rates to equal $\\delta$. At the printed Table 3, dagaa's does so only by the printed (45).
-        The third plot shows both forms of that condition, wherever all three are fished. The corrected
-        Table 3 has the optimal *steady* taxes, which need not be the best on the way there. The starting
-        values are ours, and the paper states no units of biomass, effort or money.
+        Move a tax, and watch the stocks and efforts swing to a new equilibrium. A high tax closes
+        a fishery. A discount rate *suits* a tax if it makes a fish in the water worth just that
+        tax. So the taxes are the optimal steady ones when the paper's $\\delta$ suits all three.
+        Try Table 3 as printed, where dagaa's rate is off, and then corrected. The third plot shows
+        that rate for other taxes on dagaa. The start is ours. The paper has no units.
         """,
         [scene],
         alt="The stocks of perch, tilapia and dagaa swing about one common level, and the swings die away.",
@@ -163,7 +169,7 @@ def exports(paper: Paper) -> list[Export]:
             MODEL,
             paper.parameters() | levels,
             start(paper),
-            f"""Equations (6a)-(6f) of Mpele, Nkansah-Gyekye and Makinde (2014), on taxation, with the
+            f"""Equations (6a)-(6f) of Mpele, Nkansah-Gyekye and Makinde (2014b), on taxation, with the
             parameters of Table 2 and the taxes as printed in Table {table}. x, y and z are Nile perch,
             tilapia and dagaa, and E1, E2 and E3 the efforts on them. The paper gives no initial values: we
             chose all six, near the equilibrium of Table 2.""",

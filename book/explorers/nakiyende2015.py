@@ -1,6 +1,5 @@
 """The explorer of Nakiyende (2015). The model is no differential equation, so it has no SBML."""
 
-import functools
 import math
 
 import sympy
@@ -44,38 +43,22 @@ def slider(name: str, label: str, size: float, *, from_zero: bool = False) -> Sl
 
 def status(first: int, last: int, last_catch: float) -> list[Line]:
     rate = schaefer.harvest_rate(B2014, last_catch)
-    # The estimates have three digits, so the results get no more.
-    line = functools.partial(Line, digits=3)
+    doomed = (YEARLY_CHANGE.rates[B] < 0) & ((B < BMSY) | (C - MSY > 0))
     return [
-        line("MSY is {} thousand tonnes a year.", [MSY]),
-        line(
-            f"In {last} the stock is below its MSY level: B/BMSY is {{}}.",
-            [B2014 / BMSY],
-            B2014 < BMSY,
+        Line("Your catch leaves {} kt of fish in {}.", [B, t], B > 0),
+        Line("It is still falling, and will collapse.", when=(B > 0) & doomed),
+        Line("The stock collapses: no fish are left in {}.", [t_zero], sympy.Eq(B, 0)),
+        Line("The MSY is {} kt a year.", [MSY]),
+        Line("A catch above the MSY cannot last.", when=C - MSY > 0),
+        Line(
+            f"In {last} the biomass is {{}} times its target, and the harvest rate {{}} times its own.",
+            [B2014 / BMSY, rate / UMSY],
         ),
-        line(
-            f"In {last} the stock is not below its MSY level: B/BMSY is {{}}.",
-            [B2014 / BMSY],
-            B2014 >= BMSY,
-        ),
-        line(
-            "Its harvest rate is above the MSY rate: u/uMSY is {}.",
-            [rate / UMSY],
-            rate > UMSY,
-        ),
-        line(
-            "Its harvest rate is not above the MSY rate: u/uMSY is {}.",
-            [rate / UMSY],
-            rate <= UMSY,
-        ),
-        line(
-            "These values do not suit the catches: no biomass leads to that of {}.",
+        Line(
+            "These values do not suit the real catches: no biomass leads to that of {}.",
             [t_first],
             t_first > first,
         ),
-        line("The future catch leaves {} thousand tonnes in {}.", [B, t], B > 0),
-        line("The stock collapses: no fish are left in {}.", [t_zero], sympy.Eq(B, 0)),
-        line("A catch above MSY cannot last.", when=C > MSY * (1 + 1e-9)),
     ]
 
 
@@ -91,27 +74,27 @@ def scene(paper: Paper, stock: str) -> Scene:
     biomass = [
         Curve("Biomass", B, stock),
         Curve("Catch", taken, "second", "dashed"),
-        Curve("BMSY", BMSY, "neutral", "dotted"),
+        Curve("Target biomass, K/2", BMSY, "neutral", "dotted"),
     ]
     rates = [
         Curve("Harvest rate u", 100 * schaefer.harvest_rate(B, taken), stock),
-        Curve("uMSY", 100 * UMSY, "neutral", "dotted"),
+        Curve("Target rate, r/2", 100 * UMSY, "neutral", "dotted"),
     ]
     return Scene(
         NAMES[stock],
         Recursion(
             YEARLY_CHANGE,
-            {B: State(B2014, "no fish")},
+            {B: State(B2014, "no fish", "{} kt")},
             previous,
             "C",
             catches,
             last + YEARS_AHEAD,
         ),
         [
-            slider("C", "Future catch, 1000 t", max(msy, catches[last]), from_zero=True),
+            slider("C", "Future catch, kt", max(msy, catches[last]), from_zero=True),
             Slider("r", "Growth rate r, per year", 0.02, 1.5, 0.01),
-            slider("K", "Capacity K, 1000 t", values["K"]),
-            slider("B2014", f"Biomass in {last}, 1000 t", values["K"] / 2),
+            slider("K", "Capacity K, kt", values["K"]),
+            slider("B2014", f"Biomass in {last}, kt", values["K"] / 2),
         ],
         {
             f"Table 2, catch as in {last}": values | {"C": catches[last]},
@@ -119,7 +102,7 @@ def scene(paper: Paper, stock: str) -> Scene:
             "Table 2, no catch": values | {"C": 0},
         },
         [
-            Plot("Biomass and catch", "Year", "Thousand tonnes", biomass),
+            Plot("Biomass and catch", "Year", "Thousand tonnes (kt)", biomass),
             Plot(
                 "Harvest rate",
                 "Year",
@@ -129,22 +112,23 @@ def scene(paper: Paper, stock: str) -> Scene:
             ),
         ],
         status(first, last, catches[last]),
-        equilibria_heading="Equilibria under the future catch",
+        equilibria_heading="Equilibria under your catch",
+        time_unit="years",
     )
 
 
 def explorer(paper: Paper) -> Explorer:
     return Explorer(
         """
-        Choose a stock and a future catch. From the last biomass of Table 2, equation (1) runs backward
-        through the real catches, by the lower of its two roots, and forward under your catch. We go
-        backward because a depleted stock is on a knife-edge: run forward, the least change to its start
-        ends in collapse or recovery. A lightly fished stock is as touchy the other way, so its past may
-        vanish as you move a slider. This is no fit, it has no noise, and the blank haplochromine catch
-        counts as zero.
+        Choose a stock and a yearly catch for the future. From the biomass of 2014, equation (1)
+        runs backwards through the real catches, and forwards under yours. The dotted line is the
+        target, $B_\\mathrm{MSY}$ or $u_\\mathrm{MSY}$. Can you find the largest catch that the
+        tilapia can bear? If you change $r$ or $K$, the line may start late, because no earlier
+        biomass would suit the catches. This is no fit and no forecast. The one blank
+        haplochromine catch counts as zero.
         """,
         [scene(paper, stock) for stock in paper.cases],
-        alt="Nile perch biomass falls below BMSY, and if the last catch goes on it falls ever faster.",
+        alt="Nile perch biomass falls below its target, and if the last catch goes on it falls ever faster.",
         caption="Nile perch: the biomass that Table 2 and the catches imply, and its future if the last "
         "catch goes on.",
         choice="Stock",

@@ -34,7 +34,13 @@ def _document(key: str, export: spec.Export, meanings: dict[str, dict[str, Any]]
     lake.setSpatialDimensions(3)
     lake.setConstant(True)
     for (state, rate), initial in zip(export.model.rates.items(), export.initial, strict=True):
-        _add_state(model, state.name, rate, initial)
+        _add_state(model, state.name, initial)
+        rule = model.createRateRule()
+        rule.setVariable(state.name)
+        formula = _formula(rate)
+        if _can_cross_zero(export, state):
+            formula = _stop_at_zero(model, state.name, formula)
+        rule.setMath(libsbml.parseL3Formula(formula))
     for name in map(str, export.model.parameters):
         parameter = model.createParameter()
         parameter.setId(name)
@@ -46,7 +52,7 @@ def _document(key: str, export: spec.Export, meanings: dict[str, dict[str, Any]]
     return libsbml.writeSBMLToString(document)
 
 
-def _add_state(model: Any, name: str, rate: sympy.Expr, initial: float) -> None:
+def _add_state(model: Any, name: str, initial: float) -> None:
     species = model.createSpecies()
     species.setId(name)
     species.setCompartment("lake")
@@ -54,11 +60,47 @@ def _add_state(model: Any, name: str, rate: sympy.Expr, initial: float) -> None:
     species.setHasOnlySubstanceUnits(True)
     species.setBoundaryCondition(False)
     species.setConstant(False)
-    rule = model.createRateRule()
-    rule.setVariable(name)
+
+
+def _formula(rate: sympy.Expr) -> str:
     # libsbml reads "log" as base 10.
-    formula = str(rate.replace(sympy.log, sympy.Function("ln"))).replace("**", "^")
-    rule.setMath(libsbml.parseL3Formula(formula))
+    return str(rate.replace(sympy.log, sympy.Function("ln"))).replace("**", "^")
+
+
+def _can_cross_zero(export: spec.Export, state: sympy.Symbol) -> bool:
+    """Whether the state is an amount whose rate may still be negative when none is left."""
+    model = export.model
+    signed = [name for name in model.parameters if export.parameters[name.name] < 0]
+    signs = {
+        name: sympy.Dummy(real=True) if name in signed else sympy.Dummy(positive=True)
+        for name in (*model.states, *model.parameters)
+    }
+    at_zero = model.rates[state].xreplace(signs | {state: sympy.S.Zero})
+    return model.non_negative and not at_zero.is_nonnegative
+
+
+def _stop_at_zero(model: Any, name: str, rate: str) -> str:
+    """Add the events that hold a state at zero, and return its rate under them.
+
+    An event throws the switch, since a solver stalls on a rate that jumps with the state itself.
+    """
+    switch = model.createParameter()
+    switch.setId(f"{name}_is_gone")
+    switch.setValue(0)
+    switch.setConstant(False)
+    switch.setNotes(_notes(f"Ours, not the paper's: 1 while {name} is zero, below which it cannot fall."))
+    for trigger, changes in {"<=": {name: 0, switch.getId(): 1}, ">": {switch.getId(): 0}}.items():
+        event = model.createEvent()
+        event.setUseValuesFromTriggerTime(True)
+        condition = event.createTrigger()
+        condition.setMath(libsbml.parseL3Formula(f"{name} {trigger} 0"))
+        condition.setInitialValue(False)
+        condition.setPersistent(True)
+        for variable, value in changes.items():
+            assignment = event.createEventAssignment()
+            assignment.setVariable(variable)
+            assignment.setMath(libsbml.parseL3Formula(str(value)))
+    return f"piecewise(0, {switch.getId()} == 1 && {rate} < 0, {rate})"
 
 
 def _notes(*paragraphs: str) -> str:

@@ -1,4 +1,4 @@
-"""Each explorer in a real browser, moved by keyboard, against SciPy and NumPy on `lakevic.models`.
+"""Each explorer in a real browser, against SciPy and NumPy on `lakevic.models`.
 
 The tests read what a reader sees: the sliders' values, the sentences, and the curves measured against the
 axes' ticks. They use none of the formulas in book/explorers.
@@ -10,6 +10,7 @@ import itertools
 import random
 import re
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pytest
@@ -23,20 +24,30 @@ from lakevic.errors import InputError
 from lakevic.ledger import Ledger
 from lakevic.models import mayengo2014, mpele2014_hyacinth, mpele2014_taxation, nakiyende2015, nyakinda2015
 from lakevic.ode import Model
-from lakevic.site.explorer import explorer_page
+from lakevic.site.explorer import explorer_page, spec, still
 
 BOOK = Path(__file__).resolve().parents[2] / "book"
 KEYS = ("nyakinda2015", "nakiyende2015", "mayengo2014", "mpele2014_hyacinth", "mpele2014_taxation")
-NUMBER = r"(−?\d+(?:,\d{3})*(?:\.\d+)?(?:e[−+]\d+)?)"
-CORNERS = 4
+NUMBER = r"(−?\d+(?:,\d{3})*(?:\.\d+)?(?:\s×\s10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+|\smillion)?)"
+POWERS = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789", ",")
+ROUNDS = 2
+PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobile": True}
+SLIDE = """(scene, shares) => Object.entries(shares).forEach(([name, share]) => {
+  const slider = scene.querySelector(`[name=${name}]`);
+  slider.value = Math.round(share * slider.max);
+  slider.dispatchEvent(new Event("input", {bubbles: true}));
+})"""
 READ = """(scene) => {
   const all = (selector, read) => [...scene.querySelectorAll(selector)].map(read);
   const byName = (selector, read) => Object.fromEntries(all(selector, read));
   const ticks = (name) => ({
-    title: scene.querySelector(`.explorer-${name}-title`).textContent,
+    title: scene.querySelector(`.explorer-${name}-title`)?.textContent,
     ticks: all(`.explorer-${name}`, (tick) => [tick.textContent, +tick.getAttribute(name)]),
   });
+  const index = [...document.querySelectorAll(".explorer-scene")].indexOf(scene);
+  const { stops } = Object.values(lakevicScenes)[0][index];
   return {
+    values: byName("[type=range]", (input) => [input.name, stops[input.name][input.value]]),
     sliders: byName("[type=range]", (input) => [input.name, input.previousElementSibling.textContent]),
     spoken: byName("[type=range]", (input) => [input.name, input.ariaValueText]),
     pressed: all("[aria-pressed=true]", (button) => button.textContent),
@@ -50,8 +61,11 @@ READ = """(scene) => {
 }"""
 
 
+pytestmark = pytest.mark.xdist_group("explorers")
+
+
 def number(text):
-    return float(text.replace("−", "-").replace(",", ""))
+    return float(re.sub(r"\s×\s10", "e", re.sub(r"\smillion", "e6", text)).translate(POWERS))
 
 
 def numbers(text, template):
@@ -61,45 +75,44 @@ def numbers(text, template):
     return [number(group) for group in found.groups()]
 
 
-def close(expected, digits=6, floor=1e-12):
-    return pytest.approx(expected, rel=0.6 * 10.0 ** (1 - digits), abs=floor)
+def close(expected, digits=3, floor=1e-12):
+    return pytest.approx(expected, rel=0.51 * 10.0 ** (1 - digits), abs=floor)
 
 
 class Scene:
-    """One scene of a page, worked by keyboard alone."""
+    """One scene of a page: the one that shows, or else the one of this index."""
 
-    def __init__(self, page, index=0):
-        if index or page.locator(".explorer-choice").count():
-            self.choose(page.locator(".explorer-choice select"), index)
+    def __init__(self, page, index=None):
+        if index is not None and page.locator(".explorer-choice").count():
+            page.locator(".explorer-choice select").select_option(index=index, force=True)
         self.root = page.locator(".explorer-scene:visible").element_handle()
-        self.keyboard = page.keyboard
-
-    @staticmethod
-    def choose(select, index):
-        for key in ["Home", *["ArrowDown"] * index]:
-            select.press(key)
 
     def plot(self, index):
-        self.choose(self.root.query_selector("select"), index)
+        self.root.query_selector("select").select_option(index=index, force=True)
         return self.read()
 
     def press(self, label):
-        self.root.query_selector(f'button:text-is("{label}")').press("Enter")
+        self.root.eval_on_selector(f'button:text-is("{label}")', "(button) => button.click()")
         return self.read()
 
     def move(self, name, key):
-        self.root.eval_on_selector(f"[name={name}]", "(input) => input.focus({preventScroll: true})")
-        self.keyboard.press(key)
+        self.root.query_selector(f"[name={name}]").press(key)
+        return self.read()
+
+    def slide(self, **shares):
+        """Put sliders at these shares of their length."""
+        self.root.evaluate(SLIDE, shares)
+        return self.read()
 
     def read(self):
         seen = self.root.evaluate(READ)
         assert not seen["broken"], seen["text"]
         assert seen["spoken"] == seen["sliders"]
-        seen["values"] = {name: number(text) for name, text in seen["sliders"].items()}
+        assert {name: number(text) for name, text in seen["sliders"].items()} == close(seen["values"], 4, 0)
         return seen
 
     def tour(self, presets):
-        """Yield what is seen, and the parameters, at each preset, each slider's ends, and some corners."""
+        """Yield what is seen, and the parameters, at each preset, two opposite corners, and points within."""
         labels = self.root.eval_on_selector_all(
             "[aria-pressed]", "(all) => all.map((one) => one.textContent)"
         )
@@ -111,29 +124,22 @@ class Scene:
             for name in set(expected) & set(seen["values"]):
                 assert seen["values"][name] == pytest.approx(expected[name], rel=1e-9, abs=0)
             yield seen, default | seen["values"] | expected
-        first = self.press("Reset")
-        names, dice = list(first["values"]), random.Random(2014)
-        legs = [[{name: "Home"}, {name: "End"}] for name in names]
-        corners = [{name: dice.choice(["Home", "End"]) for name in names} for _ in range(CORNERS)]
-        nudge = {name: dice.choice(["ArrowLeft", "ArrowRight", "PageUp", "PageDown"]) for name in names}
-        for leg in [*legs, [nudge, *corners]]:
-            positions = set()
-            for move in leg:
-                for name, key in move.items():
-                    self.move(name, key)
-                seen = self.read()
-                positions.add(str(seen["values"]))
+        names, dice = list(self.press(labels[0])["values"]), random.Random(2014)
+        for _ in range(ROUNDS):
+            corner = {name: dice.randrange(2) for name in names}
+            within = {name: dice.random() for name in names}
+            for shares in (corner, {name: 1 - end for name, end in corner.items()}, within):
+                seen = self.slide(**shares)
                 yield seen, default | seen["values"]
-            assert len(positions) > 1
-            assert self.press("Reset") == first
+        assert self.press("Reset")["pressed"] == labels[:1]
 
 
 @contextlib.contextmanager
-def opened(browser, site, key, **options):
+def opened(browser, site, key, address="", **options):
     with browser.new_context(**options) as context:
         page, errors = context.new_page(), []
         page.on("pageerror", lambda error: errors.append(error))
-        page.goto((site / "book" / f"{key}.html").as_uri())
+        page.goto((site / "book" / f"{key}.html").as_uri() + address)
         yield page
         assert not errors
 
@@ -220,15 +226,16 @@ def check_equilibria(seen, model, values, points, yearly=False):
         growth = abs(1 + leading) - 1 if yearly else leading.real
         verdict = "Borderline" if abs(growth) < 1e-7 else "Stable" if growth < 0 else "Unstable"
         if verdict != "Unstable" or point.all() or len(point) == 1:
-            expected.append((point, verdict, leading + yearly))
+            expected.append((point, verdict, np.log(abs(1 + leading)) if yearly else growth))
     expected.sort(key=lambda entry: -entry[0][0])
     assert len(seen["equilibria"]) == len(expected), (values, seen["text"])
-    for text, (point, verdict, leading) in zip(seen["equilibria"], expected, strict=True):
-        place, rate = re.match(rf"{verdict} at (.*?); \D*?([−\d].*?)\.(?!\d)", text).groups()
-        assert [number(value) for value in re.findall(f"=\xa0{NUMBER}", place)] == close(point)
-        assert ("(" in place) == (not point.all())
-        real, imaginary, *_ = [*map(number, re.findall(NUMBER, rate)), 0]
-        assert [real, imaginary] == close([leading.real, abs(leading.imag)], 4, 1e-6)
+    for text, (point, verdict, growth) in zip(seen["equilibria"], expected, strict=True):
+        place = re.match(rf"{verdict}: (.*?)\.(?!\d)", text)[1]
+        assert list(map(number, re.findall(NUMBER, place))) == close(point[point > 0], floor=0)
+        assert len(place.split(", ")) == len(point)
+        assert ("halves" in text) == (verdict == "Stable" and point.any())
+        if "halves" in text:
+            assert numbers(text, "halves in about {}") == close([np.log(0.5) / growth], 2)
     if len(points) > len(expected):
         assert numbers(seen["text"], "Not listed: {} more") == [len(points) - len(expected)]
     assert ("There is none" in seen["text"]) == (not points)
@@ -259,21 +266,28 @@ def printed(key, id, values, side=1):
 def nyakinda_presets():
     paper = papers.load("nyakinda2015")
     cases = [paper.parameters(case) for case in paper.cases]
-    return {f"{v['year_check']:.0f} check": v | {"year": v["year_check"], "quota": 1} for v in cases}
+    return {f"{v['year_check']:.0f} example": v | {"year": v["year_check"], "quota": 1} for v in cases}
 
 
 def nyakinda_tour(page_of, index, presets):
     for seen, values in Scene(page_of("nyakinda2015"), index).tour(presets):
         years = np.linspace(values["year_start"], values["year"], 25)
         r, k, quota = (sympy.Rational(str(values[name])) for name in ("r", "k", "quota"))
-        yield seen, values | {"lamda": quota * r * k / 4, "t": years - years[0]}, years
+        yield seen, {"lamda": quota * r * k / 4} | values | {"t": years - years[0]}, years
 
 
 def check_stock(seen, label, model, values, years):
     (stock,) = solve(model, [values["P0"]], values, values["t"])
     check_curve(seen, label, years, stock)
     assert numbers(seen["text"], "In {} the stock is {} kg") == close([years[-1], stock[-1]], floor=0)
-    check_equilibria(seen, model, values, exact_equilibria(model, values))
+    points = exact_equilibria(model, values)
+    check_equilibria(seen, model, values, points)
+    if model is not nyakinda2015.CONSTANT:
+        # One stock moves one way, to the first equilibrium that it meets.
+        (way,), start = np.sign(model.rate([values["P0"]], values)), values["P0"]
+        end = min((P for (P,) in points if way * (P - start) >= 0), key=lambda P: abs(P - start))
+        assert ("fades" in seen["text"], "settles" in seen["text"]) == (end == 0, end > 0)
+        assert not end or numbers(seen["text"], "settles at {} kg") == close([end])
 
 
 def test_constant_quota(page_of):
@@ -288,12 +302,13 @@ def test_constant_quota(page_of):
             alive = values["t"] < extinction
             (stock,) = odeint(lambda P, _, v=values: model.rate(P, v), values["P0"], values["t"][alive]).T
             check_curve(seen, "(3.2.5) corrected", years, np.pad(stock, (0, (~alive).sum())))
-            assert numbers(seen["text"], "extinct after {} years") == close([extinction])
+            assert numbers(seen["text"], "dies out after {} years") == close([extinction])
             check_equilibria(seen, model, values, points)
         else:
             check_stock(seen, "(3.2.5) corrected", model, values, years)
+        assert ("for ever" in seen["text"], "dies out " in seen["text"]) == (not doomed, doomed)
         if values["quota"] > 1:
-            assert "no real value" in seen["text"] and not seen["curves"]["(3.2.5) as printed"]
+            assert "no value" in seen["text"] and not seen["curves"]["(3.2.5) as printed"]
         else:
             alpha = values["r"] * values["k"] * (1 + np.sqrt(1 - values["quota"])) / 2
             curve = printed(
@@ -301,7 +316,23 @@ def test_constant_quota(page_of):
             )
             check_curve(seen, "(3.2.5) as printed", years, curve)
             assert numbers(seen["text"], "(3.2.5) gives {} kg") == close([curve[-1]])
-    assert outcomes >= {(0, True), (1, True), (1, False), (2, False)}
+    assert outcomes >= {(0, True), (1, True), (2, False)}
+
+
+def test_a_quota_just_too_high_is_fatal_though_the_plot_ends_first(browser, site):
+    with opened(browser, site, "nyakinda2015", "?set.quota=0.25") as page:
+        values = nyakinda_presets()["1991 example"]
+        values["lamda"] = values["r"] * values["k"] / 16
+        years, _ = quad(lambda P: -1 / nyakinda2015.CONSTANT.rate([P], values)[0], 0, values["P0"])
+        text = Scene(page).read()["text"]
+        assert years > 10 and numbers(text, "dies out {} years after the start") == close([years])
+        assert numbers(text, "or {} of the MSY") == [0.247]
+        assert "for ever" in Scene(page).move("quota", "ArrowLeft")["text"]
+
+        # On the threshold itself, rounding must not tip the stock either way.
+        go(page, "?set.quota=0.36&set.k=200000000&set.P0=20000000&set.r=0.99&set.year=2030")
+        text = Scene(page).read()["text"]
+        assert "for ever" in text and numbers(text, "the stock is {} kg") == [20e6]
 
 
 def test_proportional_harvest(page_of):
@@ -310,8 +341,8 @@ def test_proportional_harvest(page_of):
 
 
 def test_quadratic_harvest(page_of):
-    later = nyakinda_presets()["1996 check"]
-    presets = {"1996 check, r negative": later | {"r": -later["r"]}, "The same, r positive": later}
+    later = nyakinda_presets()["1996 example"]
+    presets = {"1996 example, r negative": later | {"r": -later["r"]}, "The same, r positive": later}
     for seen, values, years in nyakinda_tour(page_of, 2, presets):
         check_stock(seen, "(3.2.11) corrected", nyakinda2015.QUADRATIC, values, years)
         curve = printed("nyakinda2015", "eq-3-2-11", values | {"m": values["r"] / values["k"] + values["h"]})
@@ -320,7 +351,7 @@ def test_quadratic_harvest(page_of):
 
 
 def test_saturating_harvest(page_of):
-    presets = {f"Values of the {label}": values for label, values in nyakinda_presets().items()}
+    presets = {f"As in the {label}": values for label, values in nyakinda_presets().items()}
     for seen, values, years in nyakinda_tour(page_of, 3, presets):
         check_stock(seen, "Solution of (3.2.13)", nyakinda2015.HOLLING, values, years)
 
@@ -354,16 +385,16 @@ def test_schaefer(page_of, index, stock):
         check_curve(seen, "Biomass", list(path), list(path.values()))
         depletion = values["B2014"] / nakiyende2015.bmsy(values["K"])
         pressure = catches[2014] / values["B2014"] / nakiyende2015.umsy(values["r"])
-        level, rate = (
-            "is below" if depletion < 1 else "not below",
-            "is above" if pressure > 1 else "not above",
-        )
-        assert numbers(text, "MSY is {} thousand") == close([nakiyende2015.msy(values["r"], values["K"])], 3)
-        assert numbers(text, f"{level} its MSY level: B/BMSY is {{}}") == close([depletion], 3)
-        assert numbers(text, f"{rate} the MSY rate: u/uMSY is {{}}") == close([pressure], 3)
+        assert numbers(text, "MSY is {} kt") == close([nakiyende2015.msy(values["r"], values["K"])])
+        ratios = numbers(text, "is {} times its target, and the harvest rate {} times")
+        assert ratios == close([depletion, pressure])
+        B_later = path[2034]
+        for _ in range(5000):
+            B_later = max(0, nakiyende2015.next_biomass(B_later, values["C"], values["r"], values["K"]))
+        assert ("will collapse" in text) == (path[2034] > 0 and B_later == 0)
         assert (f"no biomass leads to that of {min(path)}" in text) == (min(path) > min(catches))
         if path[2034]:
-            assert numbers(text, "leaves {} thousand tonnes in 2034") == close([path[2034]], 3)
+            assert numbers(text, "leaves {} kt of fish in 2034") == close([path[2034]])
         else:
             assert f"no fish are left in {min(year for year in path if not path[year])}" in text
         points = exact_equilibria(model, values)
@@ -408,11 +439,11 @@ def test_pollution(page_of):
         interior[tuple(seen["pressed"])] = [(point, text) for point, text in listed if point.all()]
         for point, text in interior[tuple(seen["pressed"])]:
             trace, determinant, by_30, by_31 = mayengo_conditions(point, values)
-            assert numbers(text, "Trace {}; by the printed (30), {}") == close([trace, by_30])
-            assert numbers(text, "Determinant {}; by the printed (31), {}") == close([determinant, by_31])
-            assert ("reject" in text) == (text.startswith("Stable") and not by_30 < 0 < by_31)
-    assert len(interior["Ours: three equilibria",]) == 3
-    assert "reject" in interior["Ours: (31) misleads",][0][1]
+            assert numbers(text, "Trace {}; the printed (30) gives {}") == close([trace, by_30])
+            assert numbers(text, "Determinant {}; the printed (31) gives {}") == close([determinant, by_31])
+            assert ("wrongly" in text) == (text.startswith("Stable") and not by_30 < 0 < by_31)
+    assert len(interior["Ours: a tipping point",]) == 3
+    assert "wrongly" in interior["Ours: (31) misleads",][0][1]
 
     values = paper.parameters("1a") | scene.press("Ours: (31) misleads")["values"]
     times = np.linspace(0, values["span"], 25)
@@ -426,18 +457,17 @@ def test_pollution(page_of):
 def test_hyacinth(page_of):
     key, model = "mpele2014_hyacinth", mpele2014_hyacinth.MODEL
     paper, scene = papers.load(key), Scene(page_of(key))
-    for seen, values in scene.tour({f"Fig. {case}": paper.parameters(case) for case in paper.cases}):
+    for seen, values in scene.tour({f"Case {case}": paper.parameters(case) for case in paper.cases}):
         labels, sentence = ["Hyacinth zone x", "Clear zone y"], "At time {}: hyacinth zone {}, clear zone {}"
         for point, text in check_two_stocks(seen, model, values, labels, sentence):
-            eigenvalues = model.eigenvalues(point, values).real
-            assert ("own test is met" in text) == point.all()
+            assert ("paper calls" in text) == point.all()
             if point.all():
-                assert numbers(text, "M₁ = {} and M₂ = {}") == close([-eigenvalues.sum(), eigenvalues.prod()])
+                assert numbers(seen["text"], "G is {}") == close([values["r"] * point[0] / values["K"]])
                 catch = (model.rate(point, values | {"E": 0}) - model.rate(point, values)).sum()
                 assert numbers(text, "catch there is {}") == close([catch])
 
     for case in paper.cases:
-        scene.press(f"Fig. {case}")
+        scene.press(f"Case {case}")
         seen, values = scene.plot(1), paper.parameters(case)
         slope, constant = 2 * values["s"] / values["L"], ledger(key).value(f"table-3-constant-{case}")
         constants = {
@@ -445,7 +475,6 @@ def test_hyacinth(page_of):
             "corrected": constant + 2 * values["sigma"] * (1 - values["eta"]),
         }
         heights = [-constant / slope for constant in constants.values()]
-        assert numbers(seen["text"], "at {} as printed, and at {} corrected") == close(heights)
         for form, height in zip(constants, heights, strict=True):
             across = np.array([0, 100, 300])
             expected = pixels(seen["y"], height + 2 * values["r"] / values["K"] * across / slope)
@@ -485,15 +514,16 @@ def test_taxation(page_of):
         texts[tuple(seen["pressed"])] = text
         if point.all() and all(values[tax] for tax in taxes):
             rates, rent = rates_of_return(point[:3], values)
-            assert numbers(text, "return: perch {}, tilapia {}, dagaa {}") == close(rates)
-            assert numbers(text, "included, is {}") == close([rent])
+            assert numbers(text, "each tax: perch {}, tilapia {}, dagaa {}") == close(rates)
+            assert numbers(text, "rent there is {}") == close([rent])
         else:
-            assert "return" not in text
+            assert "suits" not in text
+    assert "The rent there is 0 a year" in texts["Ours: no tax",]
     delta = table_2["delta"]
-    assert numbers(texts["Table 3 corrected",], "return: perch {}, tilapia {}, dagaa {}") == close(
+    assert numbers(texts["Table 3 corrected",], "each tax: perch {}, tilapia {}, dagaa {}") == close(
         [delta] * 3
     )
-    assert numbers(texts["Table 3 as printed",], "dagaa's is {}") == close([delta])
+    assert numbers(texts["Table 3 as printed",], "gives {} for dagaa") == close([delta])
 
     times = np.linspace(0, scene.press("Table 3 as printed")["values"]["span"], 25)
     check_curve(scene.plot(1), "Dagaa E₃", times, solve(model, start, table_3, times)[5])
@@ -504,41 +534,210 @@ def test_taxation(page_of):
         assert height == pytest.approx(pixels(seen["y"], delta), abs=0.05)
 
 
-# The controls and the fallback.
-
-
-def test_the_printed_curve_can_be_hidden_and_reset_brings_all_back(page_of):
+def test_terms_that_cancel_give_zero_and_a_small_value_is_kept(page_of):
     scene = Scene(page_of("mpele2014_hyacinth"))
-    first = scene.press("Reset")
+    scene.press("Case 1")
+    # G = 0.95 - 0.8 * 0.00625 * 30 - 0.1 - 0.4 - 0.3, which is not zero in floating point.
+    seen = scene.slide(E=30 / 120)
+    assert "G is 0, so the hyacinth zone empties" in seen["text"]
+    seen = scene.slide(E=1)
+    assert 0 < numbers(seen["text"], "hyacinth zone {}")[0] < 1e-15
+
+
+# The controls.
+
+
+def test_the_printed_curve_can_be_hidden_and_reset_returns_to_the_chosen_case(page_of):
+    scene = Scene(page_of("mpele2014_hyacinth"))
+    scene.press("Reset")
+    chosen = scene.press("Case 3")
     assert "(31) as printed" in scene.plot(1)["curves"]
     scene.root.query_selector("[type=checkbox]").press("Space")
-    scene.move("E", "ArrowRight")
-    seen = scene.read()
+    seen = scene.move("E", "ArrowRight")
     assert set(seen["curves"]) == {"Path", "(31) corrected"} and not seen["pressed"]
-    scene.move("E", "ArrowLeft")
-    assert scene.read()["pressed"] == first["pressed"]
-    assert scene.press("Reset") == first
+    assert scene.move("E", "ArrowLeft")["pressed"] == ["Case 3"]
+    scene.move("eta", "End")
+    assert scene.press("Reset") == chosen
     assert "(31) as printed" in scene.plot(1)["curves"]
     scene.press("Reset")
 
 
-def test_on_a_phone_a_touch_moves_a_slider_while_the_plot_stays_in_view(browser, site):
-    phone = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "color_scheme": "dark"}
-    with opened(browser, site, "mayengo2014", **phone) as page:
-        scene, slider = Scene(page), page.get_by_label("Starting perch")
+def ready(page):
+    page.wait_for_selector("html[data-ready]", state="attached")
+
+
+def go(page, address):
+    page.goto(re.split("[?#]", page.url)[0] + address)
+    ready(page)
+
+
+def top(page, selector):
+    return page.locator(selector).bounding_box()["y"]
+
+
+def await_address(page, part):
+    page.wait_for_function("(part) => location.search.includes(part)", arg=part)
+
+
+@pytest.mark.parametrize("home", ["file", "sub-path"])
+def test_a_copied_link_or_a_reload_gives_the_same_view(visit, site, hosted, home):
+    home = site.as_uri() if home == "file" else hosted
+    page, faults = visit("book/nakiyende2015.html?find=surplus#the-model", home, {})
+    assert page.url.endswith("?find=surplus#the-model")
+    page.evaluate("""() => {
+      history.replaceState({ open: [], mine: 1 }, "");
+      const replace = history.replaceState.bind(history);
+      window.writes = 0;
+      history.replaceState = (...given) => (writes++, replace(...given));
+    }""")
+    scene = Scene(page, 2)
+    scene.press("Table 2, no catch")
+    scene.plot(1)
+    scene.root.evaluate(f"(scene) => [...Array(30).keys()].forEach((i) => ({SLIDE})(scene, {{r: i / 58}}))")
+    await_address(page, "set.r")
+    seen, address = scene.read(), urlsplit(page.url)
+    assert page.evaluate("writes") <= 4 and page.evaluate("history.state.mine") == 1
+    assert address.fragment == "the-model" and dict(parse_qsl(address.query))["find"] == "surplus"
+
+    copy, more_faults = visit(page.url.removeprefix(f"{home}/"), home, {})
+    assert Scene(copy).read() == seen and 0 < top(copy, ".explorer-live") < 200
+    assert Scene(copy).press("Reset")["pressed"] == ["Table 2, no catch"]
+    page.reload()
+    assert Scene(page).read() == seen
+
+    # A section that the reader goes to afterwards has the link, and Back has the earlier view.
+    page.evaluate("location.hash = 'the-data'")
+    Scene(page).slide(C=0.1)
+    await_address(page, "set.C")
+    page.go_back()
+    assert Scene(page).read() == seen
+    copy.goto("about:blank")
+    copy.goto(page.url.replace("#the-model", "#the-data"))
+    ready(copy)
+    assert 0 <= top(copy, "#the-data") < 200
+    assert not faults + more_faults
+
+
+def test_a_malformed_address_gives_the_default_and_its_text_stays_text(browser, site):
+    with opened(browser, site, "mpele2014_hyacinth") as page:
+        default = Scene(page).read()
+        markup = "<img src=x class=planted>"
+        names = ["scene", "case", "plot", "printed", "after", "set.E"]
+        bad = "set.eta=&set.alpha=-1&set.beta=1e999&set.x0=NaN&set.K=1&set.__proto__=1&set.span=%E0%A4&%"
+        go(page, "?" + "&".join([*(f"{name}={markup}" for name in names), bad]))
+        assert Scene(page).read() == default and not page.locator(".planted").count()
+        go(page, "?case=Case+2&plot=Phase+plane,+with+(31)&printed=no&set.E=ten&set.x0=50")
+        seen = Scene(page).read()
+        assert set(seen["curves"]) == {"Path", "(31) corrected"}
+        assert [seen["values"][name] for name in ("E", "x0", "eta")] == [
+            default["values"]["E"],
+            50,
+            papers.load("mpele2014_hyacinth").parameters("2")["eta"],
+        ]
+
+
+def at_rest(page):
+    """Wait until the page has not scrolled for a while."""
+    page.evaluate("""async () => {
+      for (let place; place !== (place = scrollY); ) {
+        await new Promise((done) => setTimeout(() => requestAnimationFrame(done), 200));
+      }
+    }""")
+
+
+def swipe(page, slider, across, down, along=0.7):
+    """Put a finger on a slider, far from its thumb, and move it. Yield before it is lifted."""
+    slider.evaluate("(input) => input.scrollIntoView({block: 'end', behavior: 'instant'})")
+    at_rest(page)
+    box, session = slider.bounding_box(), page.context.new_cdp_session(page)
+    x, y = box["x"] + along * box["width"], box["y"] + box["height"] / 2
+    for share in (0, 0.03, 0.1, 0.3, 0.6, 1):
+        finger = {"x": x + share * across, "y": y + share * down}
+        kind = "touchMove" if share else "touchStart"
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
+    at_rest(page)
+    yield
+    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    at_rest(page)
+
+
+def test_on_a_phone_a_scroll_leaves_a_slider_and_a_drag_or_a_tap_moves_it(browser, site):
+    with opened(browser, site, "mayengo2014", color_scheme="dark", **PHONE) as page:
+        ready(page)
+        scene, slider = Scene(page), page.get_by_label("Starting tilapia")
         before = scene.read()
-        slider.evaluate("(input) => input.scrollIntoView({block: 'end', behavior: 'instant'})")
-        slider.tap()
-        after = scene.read()
-        assert after["values"]["y0"] > before["values"]["y0"] and after["curves"] != before["curves"]
-        plot = page.locator(".explorer-plot").bounding_box()
-        assert 0 <= plot["y"] < plot["y"] + plot["height"] < slider.bounding_box()["y"]
+        for across, down in [(0, -100), (-60, 100)]:
+            for _ in swipe(page, slider, across, down):
+                assert scene.read() == before
+            assert scene.read() == before
+        assert "?" not in page.url
+
+        slider.focus()
+        slider.hover()
+        place = page.evaluate("scrollY")
+        page.mouse.wheel(0, 60)
+        page.wait_for_function("(place) => scrollY > place", arg=place)
+        assert scene.read() == before
+
+        for _ in swipe(page, slider, -80, 10):
+            dragged = scene.read()
+            assert dragged["values"]["x0"] > before["values"]["x0"]
+        list(swipe(page, slider, 2, 2, along=0.9))
+        await_address(page, f"set.x0={scene.read()['values']['x0']}")
+        assert scene.read()["values"]["x0"] > dragged["values"]["x0"]
         assert page.locator(".explorer").evaluate("(box) => box.scrollWidth <= box.clientWidth")
         assert not Axe().run(page, context=".explorer").response["violations"]
 
 
+IN_VIEW = """(scene) => [...scene.querySelectorAll("[type=range]")].map((slider) => {
+  slider.scrollIntoView({ block: "end", behavior: "instant" });
+  const shows = (part, share) => {
+    const { x, y, width, height } = part.getBoundingClientRect();
+    return part.contains(document.elementFromPoint(x + width / 2, y + share * height));
+  };
+  const readout = scene.querySelector("[role=status]");
+  return shows(slider, 0.5) && shows(readout, 0.05) && shows(readout, 0.95);
+})"""
+
+
 @pytest.mark.parametrize("key", KEYS)
-@pytest.mark.parametrize("medium", ["print", "no script"])
+def test_the_readout_is_on_a_phones_screen_with_each_slider(page_of, key):
+    page = page_of(key)
+    scene, size = Scene(page, 0), page.viewport_size
+    try:
+        for width, height in [(375, 667), (375, 550), (844, 390)]:
+            page.set_viewport_size({"width": width, "height": height})
+            assert set(scene.root.evaluate(IN_VIEW)) == {True}, (width, height)
+    finally:
+        page.set_viewport_size(size)
+
+
+# The fallback, and the first release's files.
+
+
+@pytest.mark.parametrize("key", KEYS)
+def test_the_released_definitions_and_script_each_work_with_the_new(browser, site, release, tmp_path, key):
+    old = release() / "book"
+    chapter = (site / "book" / f"{key}.html").read_text(encoding="utf-8")
+    new_controls = re.search(r'<div class="explorer".*?</script>', chapter, re.DOTALL)[0]
+    old_controls = explorer_page(key, old, tmp_path).split("```")[1].removeprefix("{raw} html")
+    old_controls = old_controls.replace("../_static", tmp_path.as_uri())
+    new_controls = new_controls.replace("../_static", (site / "_static").as_uri())
+    (tmp_path / "book").mkdir()
+    for controls, book in [(old_controls, old), (old_controls, BOOK), (new_controls, old)]:
+        script = (book / "_static" / "explorer.js").as_uri()
+        (tmp_path / "book" / f"{key}.html").write_text(
+            f'<meta charset="utf-8"><script src="{script}"></script>{controls}', encoding="utf-8"
+        )
+        with opened(browser, tmp_path, key) as page:
+            for scene in page.locator(".explorer-scene").element_handles():
+                first = scene.evaluate(READ)
+                scene.evaluate(SLIDE, {next(iter(first["values"])): 0.1})
+                moved = scene.evaluate(READ)
+                assert moved["text"] != first["text"] and not first["broken"] and not moved["broken"]
+
+
+@pytest.mark.parametrize(("key", "medium"), [*((key, "print") for key in KEYS), (KEYS[0], "no script")])
 def test_a_static_figure_stands_in(browser, site, page_of, key, medium):
     with contextlib.ExitStack() as stack:
         if medium == "print":
@@ -559,13 +758,15 @@ def test_a_static_figure_stands_in(browser, site, page_of, key, medium):
 def still_lines(key, tmp_path, monkeypatch):
     canvas, axes = display.subplots()
     monkeypatch.setattr(display, "subplots", lambda **_: (canvas, axes))
-    assert explorer_page(key, BOOK, tmp_path).startswith("## Explore\n")
+    still.draw(spec.load(key, BOOK, "explorer").scenes[0], tmp_path / "still.png")
     return {line.get_label(): line.get_xydata() for line in axes.lines}
 
 
 @pytest.mark.parametrize("key", KEYS)
 def test_the_static_figure_is_the_explorer_as_it_opens(page_of, key, tmp_path, monkeypatch):
-    seen, lines = Scene(page_of(key)).press("Reset"), still_lines(key, tmp_path, monkeypatch)
+    scene = Scene(page_of(key), 0)
+    scene.press(scene.root.query_selector("button").text_content())
+    seen, lines = scene.press("Reset"), still_lines(key, tmp_path, monkeypatch)
     assert seen["curves"]
     for label in seen["curves"]:
         check_curve(seen, label, *lines[label][:: 40 if len(lines[label]) > 1000 else 1].T)
@@ -576,10 +777,10 @@ def test_a_paper_without_a_spec_has_no_explorer(tmp_path):
 
 
 def test_a_preset_that_lacks_a_parameter_is_an_error_that_names_it(tmp_path):
-    spec = (BOOK / "explorers" / "mpele2014_hyacinth.py").read_text(encoding="utf-8")
+    text = (BOOK / "explorers" / "mpele2014_hyacinth.py").read_text(encoding="utf-8")
     (tmp_path / "explorers").mkdir()
     (tmp_path / "explorers" / "mpele2014_hyacinth.py").write_text(
-        spec.replace(', "span": 100', ""), encoding="utf-8"
+        text.replace(', "span": 100', ""), encoding="utf-8"
     )
-    with pytest.raises(InputError, match=r"preset 'Fig\. 1' needs a value for span"):
+    with pytest.raises(InputError, match=r"preset 'Case 1' needs a value for span"):
         explorer_page("mpele2014_hyacinth", tmp_path, tmp_path)

@@ -16,14 +16,10 @@ from lakevic.site.sbml import sbml_files
 
 BOOK = Path(__file__).resolve().parents[2] / "book"
 RULES = ("malthus", "logistic", "constant", "proportional", "quadratic", "holling")
-# Each file's paper, model, case and the time for which to run it. The constant quota soon empties the lake.
+# Each file's paper, model, case and the time for which to run it.
 FILES = {
     **{
-        f"nyakinda2015-{rule}-{year}.xml": (
-            getattr(nyakinda2015, rule.upper()),
-            case,
-            0.7 if rule == "constant" else 15,
-        )
+        f"nyakinda2015-{rule}-{year}.xml": (getattr(nyakinda2015, rule.upper()), case, 15)
         for rule in RULES
         for year, case in ((1991, "centre"), (1996, "lower"))
     },
@@ -73,6 +69,7 @@ def test_file_is_valid_and_cites_its_paper(name):
         == 0
     )
     author, year = re.match(r"([a-z]+)(\d{4})", name).groups()
+    year += {"mpele2014_hyacinth": "a", "mpele2014_taxation": "b"}.get(name.split("-")[0], "")
     notes = document.getModel().getNotesString()
     assert re.search(rf"{author.capitalize()}[^(]*\({year}\)", notes)
     assert ("we chose" if author == "mpele" else "initial value") in notes
@@ -91,3 +88,38 @@ def test_roadrunner_matches_scipy(name):
     ours = model.simulate(initial, values, np.linspace(0, span, 41), tolerance=1e-12)
     assert np.abs(ours[:, -1] / ours[:, 0] - 1).max() > 0.01
     np.testing.assert_allclose(theirs, ours, rtol=1e-6)
+    assert ("<event" in text_of(name)) == (model is nyakinda2015.CONSTANT)
+
+
+@pytest.mark.parametrize(("year", "case"), [(1991, "centre"), (1996, "lower")])
+@pytest.mark.parametrize("share", [1, 0.25, 0.2])
+def test_a_quota_stops_at_zero_with_the_simulators_own_settings(year, case, share):
+    name = f"nyakinda2015-constant-{year}.xml"
+    values, runner = paper_values(name, case), roadrunner.RoadRunner(text_of(name))
+    values["lamda"] = runner["lamda"] = share * values["lamda"]
+    times, stocks = np.array(runner.simulate(0, 100, 1001, selections=["time", "P"])).T
+    gone = times > nyakinda2015.extinction_time(values)
+    assert gone.any() == (share > 0.247)
+    assert (stocks[gone] == 0).all() and (stocks[~gone] > 0).all()
+
+
+def test_a_readers_stock_leaves_zero_when_its_rate_turns_and_a_signed_state_crosses_it(tmp_path):
+    (tmp_path / "explorers").mkdir()
+    (tmp_path / "explorers" / "nyakinda2015.py").write_text(
+        """
+from sympy.abc import a, x, y
+from lakevic.ode import Model
+from lakevic.site.explorer.spec import Export
+
+def exports(paper):
+    models = {"stock": Model({x: y - 2, y: a}, non_negative=True), "signed": Model({x: y - 2, y: a})}
+    return [Export(name, name, model, {"a": 1}, [1, 0], "Made up.") for name, model in models.items()]
+""",
+        encoding="utf-8",
+    )
+    stock, signed = (
+        np.ravel(roadrunner.RoadRunner(text).simulate(0, 4, 5, selections=["x"]))
+        for text in sbml_files("nyakinda2015", tmp_path).values()
+    )
+    np.testing.assert_allclose(stock, [1, 0, 0, 0.5, 2], atol=1e-4)
+    np.testing.assert_allclose(signed, [1, -0.5, -1, -0.5, 1], atol=1e-4)

@@ -12,13 +12,24 @@ from lakevic.display import COLOURS
 from lakevic.site.explorer import equilibria, spec
 from lakevic.site.explorer.spec import DASHES, Curve, Flow, Scene
 
+# Terms that cancel to twelve digits leave only rounding. A sum that is small because its terms are is kept.
+_NET = """function net(...terms) {
+  let total = 0, size = 0;
+  for (let i = 0; i < terms.length; i++) {
+    total += terms[i];
+    size += Math.abs(terms[i]);
+  }
+  return Math.abs(total) < 1e-12 * size ? 0 : total;
+}"""
+
 
 def script(key: str, scenes: list[Scene]) -> str:
     """The file that hands one chapter's scenes to the page."""
     body = ",\n".join(map(_scene, scenes))
     return (
         f"// Generated from lakevic.models and book/explorers/{key}.py.\n"
-        f"(window.lakevicScenes ??= {{}})[{json.dumps(key)}] = [\n{body}\n];\n"
+        f"(window.lakevicScenes ??= {{}})[{json.dumps(key)}] = (() => {{\n"
+        f"{_NET}\nreturn [\n{body}\n];\n}})();\n"
     )
 
 
@@ -38,6 +49,7 @@ def _scene(scene: Scene) -> str:
         "lines": scene.lines,
         "atEquilibrium": scene.at_equilibrium,
         "equilibriaHeading": scene.equilibria_heading,
+        "timeUnit": scene.time_unit,
     }
     formulas = writer.write(fields)
     given = {spec.t, spec.t_zero, spec.t_first, equilibria.root, *model.states}
@@ -85,6 +97,9 @@ class _Writer(JavascriptCodePrinter):
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
         self.symbols.add(symbol)
         return f"v.{symbol.name}"
+
+    def _print_Add(self, total: sympy.Add, order: None = None) -> str:
+        return f"net({', '.join(map(self._print, total.args))})"
 
     def _print_NaN(self, _: sympy.Basic) -> str:
         return "NaN"

@@ -66,10 +66,15 @@ class Slider:
 
 @dataclass(frozen=True)
 class State:
-    """A state's positive starting value, and what to say of an equilibrium at which it is zero."""
+    """A state's positive starting value, and what to say of it at an equilibrium.
+
+    `absent` is for a state that is zero. `present` has a `{}` for any other value, and by default gives the
+    state's symbol.
+    """
 
     start: Any
     absent: str
+    present: str | None = None
 
 
 @dataclass(frozen=True)
@@ -133,7 +138,7 @@ class Line:
     text: str
     values: Sequence[Any] = ()
     when: Any = True
-    digits: int = 6
+    digits: int = 3
 
 
 @dataclass(frozen=True)
@@ -152,6 +157,7 @@ class Scene:
     lines: Sequence[Line] = ()
     at_equilibrium: Sequence[Line] = ()
     equilibria_heading: str = "Equilibria"
+    time_unit: str = "units of time"
 
     def stops(self, slider: Slider) -> list[float]:
         """A slider's stops. Each preset's value is one of them, so that no preset is rounded."""

@@ -1,12 +1,12 @@
 """The static figure that stands in for an explorer in print and without JavaScript."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import sympy
-from scipy.integrate import solve_ivp
 
 from lakevic import display
 from lakevic.site.explorer.spec import DASHES, Flow, Recursion, Scene
@@ -47,23 +47,9 @@ def _evaluate(formula: Any, values: Values) -> Any:
 
 
 def _flow(flow: Flow, values: Values) -> dict[str, Any]:
-    def lowest(_: float, state: Any) -> float:
-        return min(state)
-
-    lowest.terminal = True  # type: ignore[attr-defined]
     times = np.linspace(0, _evaluate(flow.span, values), _POINTS)
     start = [float(_evaluate(flow.states[state].start, values)) for state in flow.model.states]
-    solved = solve_ivp(
-        lambda _, state: flow.model.rate(state, values),
-        times[[0, -1]],
-        start,
-        method="LSODA",
-        t_eval=times,
-        events=lowest,
-        rtol=1e-7,
-        atol=1e-12,
-    ).y
-    path = np.pad(solved, [(0, 0), (0, _POINTS - solved.shape[1])])
+    path = replace(flow.model, non_negative=True).simulate(start, values, times, tolerance=1e-9)
     return {"t": times} | dict(zip(map(str, flow.model.states), path, strict=True))
 
 
