@@ -36,6 +36,8 @@ sphinx:
       # With the default, the phone menu does not open and the search box shows twice.
       navbar_persistent: []
       back_to_top_button: false
+      # So that each of a paper's tables and figures is in its chapter's contents.
+      show_toc_level: 2
       use_download_button: false
       use_fullscreen_button: false
     myst_heading_anchors: 3

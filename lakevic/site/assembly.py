@@ -132,4 +132,5 @@ def _insert_extras(
     chapters.fold_solutions(notebook)
     if name == f"book/checks/{key}" and f"book/{key}" in executed:
         figures.borrow(notebook, executed[f"book/{key}"], key)
-        chapters.forward_claims(executed[f"book/{key}"], key)
+    if is_chapter and f"book/checks/{key}" in executed:
+        chapters.forward_claims(notebook, key)

@@ -41,7 +41,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", replace_source)
     appearance.connect(app)
     frame.connect(app)
-    search.Index(results).connect(app)
+    search.connect(app, results)
     return {"parallel_read_safe": True}
 
 

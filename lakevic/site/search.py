@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,39 +19,34 @@ _UNSEARCHED = (
     "| //*[contains(@class, 'cell_input') or contains(@class, 'headerlink') or contains(@class, 'finder')]"
     "| //*[contains(@class, 'toctree-wrapper')] | //section[@id='this-paper-s-ledger']"
 )
+# As plain text, a fraction or a power would read as a product.
+_NOT_PLAIN = "//div[@class='formula'] | //span[@class='math'][.//mfrac or .//msup or .//msubsup or .//msqrt]"
 _BLOCKS = ("p", "li", "td", "th", "dt", "dd", "div", "small")
 
 
-class Index:
-    """Gathers each page as Sphinx writes it. `results` is the ledger, which may be filled in later."""
+def connect(app: Sphinx, results: Sequence[Result]) -> None:
+    """Put this search in the place of Sphinx's. `results` is the ledger, which may be filled in later."""
+    app.connect("builder-inited", lambda app: setattr(app.builder, "search", False))
+    app.connect("html-collect-pages", lambda _app: [("search", {}, "search.html")])
+    # By then the mathematics has been set.
+    app.connect("build-finished", lambda app, error: _write(app, error, results), priority=600)
 
-    def __init__(self, results: Sequence[Result]) -> None:
-        self._results = results
-        self._pages: dict[str, dict[str, Any]] = {}
 
-    def connect(self, app: Sphinx) -> None:
-        """Put this search in the place of Sphinx's."""
-        app.connect("builder-inited", lambda app: setattr(app.builder, "search", False))
-        app.connect("html-collect-pages", lambda _app: [("search", {}, "search.html")])
-        app.connect("html-page-context", self._add, priority=800)
-        app.connect("build-finished", self._write)
-
-    def _add(self, app: Sphinx, page: str, _template: str, context: dict[str, Any], _tree: Any) -> None:
-        if context.get("body"):
-            claims = {result.anchor: result for result in self._results}
-            self._pages[page] = {
-                "page": page,
-                "kind": _kind(page, {result.paper for result in self._results}),
-                "title": app.env.titles[page].astext(),
-                "passages": list(passages(context["body"], claims)),
-            }
-
-    def _write(self, app: Sphinx, error: Exception | None) -> None:
-        if not error:
-            order = [*app.env.collect_relations(), *self._pages]
-            pages = [self._pages[name] for name in sorted(self._pages, key=order.index)]
-            index = json.dumps(pages, ensure_ascii=False, separators=(",", ":"))
-            Path(app.outdir, INDEX).write_text(f"window.bookIndex = {index};\n", encoding="utf-8")
+def _write(app: Sphinx, error: Exception | None, results: Sequence[Result]) -> None:
+    if error or app.builder.name != "html":
+        return
+    claims, keys = {result.anchor: result for result in results}, {result.paper for result in results}
+    pages = [
+        {
+            "page": page,
+            "kind": _kind(page, keys),
+            "title": app.env.titles[page].astext(),
+            "passages": list(_passages(Path(app.outdir, f"{page}.html"), claims)),
+        }
+        for page in app.env.collect_relations()
+    ]
+    index = json.dumps(pages, ensure_ascii=False, separators=(",", ":"))
+    Path(app.outdir, INDEX).write_text(f"window.bookIndex = {index};\n", encoding="utf-8")
 
 
 def _kind(page: str, keys: set[str]) -> str:
@@ -60,11 +56,14 @@ def _kind(page: str, keys: set[str]) -> str:
     return name if name in ("errata", "api") else "page"
 
 
-def passages(body: str, claims: Mapping[str, Result]) -> Iterator[dict[str, Any]]:
+def _passages(page: Path, claims: Mapping[str, Result]) -> Iterator[dict[str, Any]]:
     """A page's claims and then its sections, each with the text that no smaller one has."""
-    tree = html.fragment_fromstring(body, create_parent=True)
+    (tree,) = html.document_fromstring(page.read_text(encoding="utf-8")).xpath("(//article)[1]")
     for element in tree.xpath(_UNSEARCHED):
         element.drop_tree()
+    for formula in tree.xpath(_NOT_PLAIN):
+        formula.clear(keep_tail=True)
+        formula.text = "[formula]"
     for element in tree.iter(*_BLOCKS):
         element.text, element.tail = f" {element.text or ''}", f" {element.tail or ''}"
     for element in tree.xpath("//*[starts-with(@id, 'claim-')]"):
@@ -72,7 +71,7 @@ def passages(body: str, claims: Mapping[str, Result]) -> Iterator[dict[str, Any]
             place = "" if result.where == "text" else f"{place_label(result.where)} "
             yield {
                 "anchor": result.anchor,
-                "heading": place + re.sub(r"[$\\{}]", "", result.about),
+                "heading": place + re.sub(r"[$\\{}_]", "", result.about),
                 "text": _take_text(element),
                 "id": result.id,
                 "places": result.where.split(";"),
@@ -88,6 +87,6 @@ def passages(body: str, claims: Mapping[str, Result]) -> Iterator[dict[str, Any]
 
 
 def _take_text(element: Any) -> str:
-    text = " ".join(element.text_content().split())
+    text = " ".join(unicodedata.normalize("NFKC", element.text_content()).split())
     element.drop_tree()
     return text
