@@ -38,6 +38,13 @@
   });
   addEventListener("scroll", ({ target }) => target.dataset?.scrolls && markScrollers([target]), true);
 
+  // The theme's arrow that unfolds a chapter in the menu has no name.
+  addEventListener("DOMContentLoaded", () => {
+    for (const arrow of document.querySelectorAll(".bd-sidenav summary")) {
+      arrow.setAttribute("aria-label", `Pages under ${arrow.closest("li").querySelector("a").textContent.trim()}`);
+    }
+  });
+
   // A link within the page loads nothing, so the theme would leave its drawer over the place.
   addEventListener("click", ({ target }) => target.closest("dialog[id$='sidebar-modal'] a[href]")?.closest("dialog").close(), true);
 })();

@@ -72,5 +72,5 @@ if (query) {
   document.querySelector("#search-results [role=status]").textContent = `${count} for “${query}”.${rest}`;
   document.querySelector("#search-results ol").append(...hits.slice(0, MOST).map(item));
 } else {
-  document.querySelector("article input[name=q]").focus();
+  document.querySelector("main input[name=q]").focus();
 }
