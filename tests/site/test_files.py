@@ -127,7 +127,7 @@ def test_a_chapter_gives_its_citation_and_each_figure_as_svg(site, key):
     assert entry.fields["note"] == f"Version {__version__}"
     assert page.h1.get_text().rstrip("#") in entry.fields["title"]
     vectors = [site / "book" / link["href"] for link in page.select('a[download][href$=".svg"]')]
-    assert len(vectors) == len(page.select("img.plot"))
+    assert len(vectors) == len(page.select(".cell_output img.plot"))
     assert {etree.parse(path).getroot().tag for path in vectors} == {"{http://www.w3.org/2000/svg}svg"}
 
 
