@@ -9,7 +9,10 @@ from lakevic.site import fonts
 
 # It is 1.5 MB, and redraws icons that the style sheet has drawn already.
 _ICON_SCRIPT = r'<script[^>]* src="[^"]*/fontawesome\.js[^"]*"></script>'
-_SEARCH_SCRIPTS = r'<script src="[^"]*\b(?:searchtools|language_data|searchindex)\.js"></script>'
+# The book has its own search, and the last of these wipes the state that Back relies on.
+_SEARCH_SCRIPTS = (
+    r'<script src="[^"]*\b(?:searchtools|language_data|searchindex|sphinx_highlight)\.js[^"]*"></script>'
+)
 _PRELOADS = r'<link rel="preload" as="script"[^>]*>'
 _BUTTON_SCRIPTS = r"clipboard\.min|copybutton|togglebutton|design-tabs|sphinx-book-theme"
 _MAY_WAIT = rf'<script(?![^>]* defer)(?=[^>]* src="[^"]*/(?:{_BUTTON_SCRIPTS})\.js)'

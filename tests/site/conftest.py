@@ -49,7 +49,8 @@ def visit(browser):
         page, faults = contexts[-1].new_page(), []
         page.set_default_timeout(120_000)
         page.on("request", lambda r: r.url.startswith((home, "data:")) or faults.append(f"outside: {r.url}"))
-        page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
+        # Leaving a page aborts whatever it was still loading.
+        page.on("requestfailed", lambda r: "ABORTED" in r.failure or faults.append(f"failed: {r.url}"))
         page.on("console", lambda message: message.type != "error" or faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.goto(f"{home}/{url}")
