@@ -477,9 +477,13 @@
       last = view();
     });
     live.hidden = false;
-    // book.js opens the page here.
     const hashIsOlder = ["", query.get("after")].includes(location.hash.slice(1));
-    live.toggleAttribute("data-landing", hashIsOlder && [...query.keys()].some(isOurs));
+    const isNewVisit = performance.getEntriesByType("navigation")[0]?.type === "navigate";
+    if (isNewVisit && hashIsOlder && [...query.keys()].some(isOurs)) {
+      // book.js comes back to this mark once the fonts have loaded.
+      live.dataset.landing = "";
+      live.scrollIntoView({ behavior: "instant" });
+    }
   }
 
   addEventListener("DOMContentLoaded", () => document.querySelectorAll(".explorer").forEach(start));

@@ -96,7 +96,7 @@ def constant(paper: Paper, ledger: Ledger) -> Scene:
             replace(STOCK, when=P > 0),
             Line("The stock dies out after {} years.", [lifetime], sympy.Eq(P, 0)),
             Line(
-                "It dies out {} years after the start, beyond the last year drawn.",
+                "It dies out {} years after the start, beyond the end of the line.",
                 [lifetime],
                 doomed & (P > 0),
             ),
