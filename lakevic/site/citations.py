@@ -4,7 +4,9 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from pybtex.database import Entry, parse_file
+from pybtex.backends.plaintext import Backend
+from pybtex.database import Entry
+from pybtex.database.input.bibtex import Parser
 from pybtex.exceptions import PybtexError
 from pybtex.richtext import Text
 
@@ -41,13 +43,13 @@ def paper_title(root: Path, key: str) -> str:
 
 def _entries(root: Path) -> Mapping[str, Entry]:
     try:
-        return parse_file(root / "book" / "references.bib", encoding="utf-8-sig").entries
+        return Parser(encoding="utf-8-sig").parse_file(root / "book" / "references.bib").entries
     except PybtexError as error:
         raise InputError(f"book/references.bib: {error}") from None
 
 
 def _plain(latex: str) -> str:
-    return Text.from_latex(latex).render_as("text")
+    return Text.from_latex(latex).render(Backend())
 
 
 def references(root: Path) -> str:

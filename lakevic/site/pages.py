@@ -58,7 +58,7 @@ class Filler:
             "pdf": pdf,
             "claim": claim,
             "paper": functools.cache(papers.load),
-            "entries": entries,
+            "entries": functools.cache(entries),
             "data_files": lambda folder="": [
                 name for name in data if Path(name).is_relative_to(f"data/{folder}")
             ],
