@@ -33,7 +33,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
         source[0] = pages.get(name, source[0])
 
     app.connect("builder-inited", _build_aside, priority=0)
-    # The contents are read at priority 900.
+    # Sphinx checks the paths at priority 800, and the contents are read at 900.
+    app.connect("config-inited", _mend_paths)
     app.connect("config-inited", _configure, priority=950)
     app.connect("builder-inited", assemble)
     # Any page may show a number from any data file, so none is kept from the last build.
@@ -69,7 +70,11 @@ def _configure(app: Sphinx, config: Config) -> None:
     config.nb_custom_formats = {**config.nb_custom_formats, ".md": [f"{__name__}.read_page", {}]}
     config.nb_code_prompt_show, config.nb_code_prompt_hide = "Show the code", "Hide the code"
     config.nitpicky = True
-    # The first release's settings name folders of a copy that it built from.
+
+
+def _mend_paths(app: Sphinx, config: Config) -> None:
+    """The first release's settings name folders of a copy that it built from."""
+    root = Path(app.srcdir)
     config.html_extra_path = [path for path in config.html_extra_path if (root / path).exists()]
     if config.html_favicon and (root / "book" / config.html_favicon).exists():
         config.html_favicon = f"book/{config.html_favicon}"
