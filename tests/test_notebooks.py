@@ -87,7 +87,7 @@ def refusal(*names):
 def pair(tmp_path, monkeypatch):
     """A synced pair in ./book. Kernels are slow to start, so cells are not run."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(kernels, "execute", lambda notebooks: None)
+    monkeypatch.setattr(kernels, "execute", lambda *_: None)
     page = notebook_with(tmp_path / "book", "a = 1", "b = 1", "c = 1")
     notebooks.sync([])
     return page, page.with_suffix(".ipynb")
@@ -159,7 +159,7 @@ def test_edits_to_both_halves_are_refused_before_any_notebook_runs(pair, monkeyp
     edit(pair[0], "a = 1", "a = 2")
     edit(pair[1], "c = 1", "c = 2")
     with monkeypatch.context() as patch:
-        patch.setattr(kernels, "execute", lambda _: pytest.fail("a notebook ran"))
+        patch.setattr(kernels, "execute", lambda *_: pytest.fail("a notebook ran"))
         assert "toy.md and toy.ipynb differ" in refusal()
     pair[0].unlink()
     notebooks.sync([])
@@ -213,7 +213,7 @@ def test_an_edit_to_a_released_chapter_survives_a_save_of_its_notebook(release):
 def test_an_edit_saved_during_a_sync_is_kept(pair, monkeypatch, moment, edited):
     edit(pair[1 - edited], "a = 1", "a = 2")
     owner, name = (kernels, "execute") if moment == "run" else (os, "fsync")
-    monkeypatch.setattr(owner, name, lambda _: edit(pair[edited], "c = 1", "c = 2"))
+    monkeypatch.setattr(owner, name, lambda *_: edit(pair[edited], "c = 1", "c = 2"))
     with pytest.raises(SystemExit, match="toy"):
         notebooks.sync([])
     assert code_of(pair[edited]) == ["a = 1", "b = 1", "c = 2"]

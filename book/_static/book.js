@@ -43,12 +43,12 @@
   }
 
   for (const event of ["wheel", "pointerdown", "keydown"]) addEventListener(event, () => (readerHasMoved = true));
-  addEventListener("toggle", rememberFolds, true);
   addEventListener("DOMContentLoaded", () => {
     document.querySelectorAll("article table:not(.ledger, .numbers)").forEach(labelWordyTable);
     landing = markSearch(linkTarget());
     if (returning) folds().forEach((fold, position) => (fold.open = history.state?.open?.includes(position)));
     else reveal(landing);
+    addEventListener("toggle", rememberFolds, true);
   });
   // The browser itself goes to a target that is in sight, and back from it.
   addEventListener("hashchange", () => {

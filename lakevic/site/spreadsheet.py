@@ -1,13 +1,18 @@
 """The ledger as a workbook. A spreadsheet would take some cells of the CSV file for formulas or dates."""
 
+import io
 from collections.abc import Iterable
+from datetime import datetime
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
+from openpyxl.writer.excel import ExcelWriter
 
 from lakevic.ledger.row import COLUMNS, Row
+from lakevic.site.citations import YEAR
 
 _WIDTHS = (20, 28, 14, 40, 40, 16, 10, 100)
 
@@ -27,4 +32,13 @@ def write(results: Iterable[Row], path: Path) -> None:
         sheet.column_dimensions[cell.column_letter].width = width
     sheet.freeze_panes = "C2"
     sheet.auto_filter.ref = sheet.dimensions
-    workbook.save(path)
+    _save_undated(workbook, path)
+
+
+def _save_undated(workbook: Workbook, path: Path) -> None:
+    """Leave out the time of the build, so that two builds give the same site."""
+    workbook.properties.created = workbook.properties.modified = datetime(YEAR, 1, 1)
+    ExcelWriter(workbook, ZipFile(dated := io.BytesIO(), "w")).save()
+    with ZipFile(dated) as parts, ZipFile(path, "w") as file:
+        for name in parts.namelist():
+            file.writestr(ZipInfo(name), parts.read(name), ZIP_DEFLATED)
