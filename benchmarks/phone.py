@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Error, sync_playwright
 
 from lakevic.site import contents
 from lakevic.site.printing import require_browser
@@ -88,9 +88,15 @@ def visit(browser: Browser, url: str, *, slow: bool) -> tuple[dict[str, float], 
         if slow:
             tools.send("Network.enable")
             tools.send("Network.emulateNetworkConditions", SLOW)
-        if not page.goto(url, timeout=120_000).ok:
-            sys.exit(f"The site has no page {url.partition('/site/')[2]}.")
-        page.wait_for_function("seen.first && seen.whole && seen.loaded", timeout=120_000)
+        awaited = set()
+        page.on("request", lambda request: awaited.add(request.url))
+        page.on("requestfinished", lambda request: awaited.discard(request.url))
+        try:
+            if not page.goto(url, timeout=60_000).ok:
+                sys.exit(f"The site has no page {url.partition('/site/')[2]}.")
+            page.wait_for_function("seen.first && seen.whole && seen.loaded", timeout=60_000)
+        except Error:
+            sys.exit(f"{url} did not finish loading. Still awaited: {', '.join(awaited) or 'no file'}.")
         seen = {name: time / 1000 for name, time in page.evaluate("seen").items()}
         seen |= {"whole": max(seen["whole"], seen["first"]), "kB": page.evaluate(RECEIVED) / 1000}
         metrics = {
