@@ -5,10 +5,12 @@ import contextlib
 import os
 import tempfile
 import threading
+import uuid
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
@@ -27,6 +29,7 @@ _SETTINGS = {
     "PYTHONSTARTUP": "",
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",
 }
+_LONGEST_SOCKET_PATH = 100
 # Importing SymPy, SciPy and pandas makes many objects and little garbage.
 _STARTUP = """
 __import__("gc").set_threshold(50_000)
@@ -71,7 +74,11 @@ async def _run(
     page: Path, notebook: NotebookNode, variables: dict[str, str], stop: threading.Event, go_on: bool
 ) -> None:
     # With no folder of kernels to search, "python3" is ipykernel in this Python.
-    kernel = AsyncKernelManager(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+    kernel = AsyncKernelManager(
+        kernel_name="python3",
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
+        **_transport(Path(variables["IPYTHONDIR"])),
+    )
     client = NotebookClient(notebook, kernel, timeout=300, record_timing=False, coalesce_streams=True)
     client.extra_arguments, client.allow_errors = ["--log-level=ERROR"], go_on
     try:
@@ -93,6 +100,13 @@ async def _run(
             client.kc.stop_channels()
         if kernel.has_kernel:
             await kernel.shutdown_kernel(now=True)
+
+
+def _transport(folder: Path) -> dict[str, str]:
+    """Sockets in a folder where possible, since kernels that race for a port can hang the build."""
+    address = str(folder / uuid.uuid4().hex[:8])
+    usable = zmq.has("ipc") and os.name == "posix" and len(os.fsencode(address)) < _LONGEST_SOCKET_PATH
+    return {"transport": "ipc", "ip": address} if usable else {}
 
 
 def _settle_complaints(page: Path, notebook: NotebookNode, forgiven: bool) -> None:
