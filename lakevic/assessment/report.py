@@ -103,8 +103,8 @@ def _sections(result: Assessment) -> Iterator[Block]:
     yield Block("heading", "Diagnostics")
     for check in result.diagnostics.values():
         rule = f"To pass: {check.threshold}. Source: {check.source}."
-        kind = "failed" if check.result == "fail" else "list"
-        yield Block(kind, f"{check.title}: {check.result}", [check.detail, rule])
+        title = f"{check.title}: {check.result}"
+        yield Block("failed" if check.result == "fail" else "list", title, [check.detail, rule])
     yield Block("heading", "What was read and fitted")
     yield from summary.provenance(result)
     rows = zip(series.years, series.catch, *series.indices.values(), strict=True)

@@ -35,7 +35,7 @@ _ROWS = {
 class Block(NamedTuple):
     """A paragraph, or a label with its items, which for a table are its rows. Text has no figures."""
 
-    kind: Literal["title", "heading", "text", "alert", "list", "table", "folded", "figures"]
+    kind: Literal["title", "heading", "text", "alert", "list", "failed", "table", "folded", "figures"]
     text: str
     items: Sequence[Any] = ()
 
