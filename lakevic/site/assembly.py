@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from html import escape
 from pathlib import Path
 
 import nbformat
@@ -10,6 +11,7 @@ from nbformat import NotebookNode
 
 from lakevic import papers
 from lakevic.datafiles import read_rows
+from lakevic.errors import InputError
 from lakevic.ledger.causes import read_causes
 from lakevic.ledger.claims import read_claims
 from lakevic.ledger.collect import collect, shown, to_csv
@@ -58,6 +60,9 @@ def assemble(root: Path, names: list[str], site: Path, *, pdf: bool) -> tuple[di
         notice = notices.for_summary() if fill.uses_data(sources[name]) else ""
         text = fill(sources[name]).replace(_INSTALL, _install(site, name, "book"))
         texts[name] = edits.under_title(links.resolved(text, name, results), notice)
+    own = edits.edited_pages(root)
+    for name in texts.keys() - own:
+        texts[name] = links.to_whole_pages(texts[name], name, own | superseded.keys())
     return texts, results
 
 
@@ -103,6 +108,16 @@ def _install(site: Path, name: str, extra: str = "") -> str:
     return pages.raw_html(archives.install_html(site, "../" * name.count("/"), extra))
 
 
+def _explorer(root: Path, site: Path, key: str) -> str:
+    try:
+        return explorer_page(key, root / "book", site / "_static")
+    except (ValueError, ArithmeticError) as error:
+        if isinstance(error, InputError) or not any(f"/{key}/" in file for file in edits.edited_data(root)):
+            raise
+        problem = f"<p>The explorer was not written for the edited data: {escape(str(error))}</p>"
+        return f"## Explore\n\n{pages.raw_html(problem)}"
+
+
 def _insert_extras(
     root: Path,
     site: Path,
@@ -119,7 +134,7 @@ def _insert_extras(
     citation = citations.section(root, key, notebooks.title(notebook)) if is_chapter else ""
     inserts = {
         "<!-- downloads -->": lambda: f"{downloads.section(site, name, pdf and is_chapter)}\n{citation}",
-        "<!-- explorer -->": lambda: explorer_page(key, root / "book", site / "_static"),
+        "<!-- explorer -->": lambda: _explorer(root, site, key),
         "<!-- finder -->": lambda: chapters.finder(notebook, ours),
         _INSTALL: lambda: _install(site, name),
     }

@@ -47,10 +47,17 @@ def edited_data(root: Path) -> list[str]:
     return [name for name, found in fingerprints(root).items() if recorded.get(name, found) != found]
 
 
+def edited_pages(root: Path) -> set[str]:
+    """The pages that the reader has written or edited, by name."""
+    return {
+        Path(name).with_suffix("").as_posix() for name in sources.edited(root) if name.startswith("book/")
+    }
+
+
 def lessons_on_edited_data(root: Path, pages: Mapping[str, Path]) -> list[Path]:
     """The book's own notebooks that judge nothing and read edited data, which may not suit their examples."""
     data = edited_data(root)
-    own = {Path(name).with_suffix("").as_posix() for name in sources.edited(root)} if data else set()
+    own = edited_pages(root)
     lessons = (page for name, page in pages.items() if name not in own and "/checks/" not in name)
     return [page for page in lessons if data and _read_by(notebooks.read(page), data)]
 

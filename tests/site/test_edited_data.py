@@ -1,9 +1,15 @@
 """What the build makes of data that a reader has edited."""
 
+import shutil
+
+import nbformat
 import pytest
 
+from lakevic import papers
 from lakevic.errors import BuildError
-from lakevic.site import edits, notebooks, sources
+from lakevic.ledger.collect import collect
+from lakevic.site import assembly, edits, links, notebooks, sources
+from lakevic.site.pages import Filler
 
 KEY = "mpele2014_taxation"
 
@@ -58,3 +64,19 @@ def test_a_forgiven_notebook_says_what_failed_and_goes_on(folder):
     assert after.text == "on\n"
     with pytest.raises(BuildError, match="ZeroDivisionError"):
         notebooks.run(page)
+
+
+def test_an_explorer_that_the_edited_data_do_not_suit_says_so(folder):
+    file = folder / "data" / KEY / "parameters.toml"
+    file.write_bytes(file.read_bytes().replace(b'"0.99"', b'"0.099"'))
+    assert "edited data: no optimal steady state" in assembly._explorer(folder, folder / "site", KEY)
+
+
+def test_every_page_can_be_filled_from_the_first_releases_data(folder, release):
+    shutil.copytree(release() / "data", folder / "data", dirs_exist_ok=True)
+    stored = (nbformat.read(twin, 4) for twin in folder.glob("book/checks/*.ipynb"))
+    results = collect((output for twin in stored for output in notebooks.outputs(twin)), papers.keys())
+    fill = Filler(folder, results, {key: key for key in papers.keys()}, [], pdf=True)
+    pages = [page for page in folder.glob("book/*.md") if not notebooks.is_notebook(page)]
+    assert len(pages) > 10
+    assert all("\n# " in f"\n{links.resolved(fill(page), 'book/page', results)}" for page in pages)
