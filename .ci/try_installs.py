@@ -1,10 +1,11 @@
 """Install lakevic outside the checkout, from a wheel and from a git URL, and use each as a reader would.
 
-Run it after a build, with everything committed. The two must install the same files, and those must
-build the checkout's ledger.
+Run it with everything committed. The two must install the same files. It builds the book from them, and
+copies that ledger to the file that its argument names.
 """
 
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -53,35 +54,34 @@ def try_plain(programs: Path, url: str, folder: Path) -> None:
     assert json.loads(answer)["status"] == "ok"
 
 
-def try_book(programs: Path, url: str, folder: Path) -> None:
+def try_book(programs: Path, url: str, folder: Path, ledger: Path) -> None:
     install(programs, f"lakevic[book] @ {url}", folder)
     run(programs / "lakevic", "build", "my book", folder=folder)
-    ledger = Path("_build", "html", "ledger.csv")
-    assert (folder / "my book" / ledger).read_bytes() == (ROOT / ledger).read_bytes()
+    shutil.copyfile(folder / "my book" / "_build" / "html" / "ledger.csv", ledger)
 
 
-def installed_files(url: str, target: Path) -> dict[Path, bytes]:
+def installed_files(programs: Path, url: str, target: Path) -> dict[Path, bytes]:
     options = ["-q", "--no-deps", "--no-compile", "--target", target]
-    run(sys.executable, "-m", "pip", "install", *options, f"lakevic @ {url}", folder=ROOT)
+    run(programs / "python", "-m", "pip", "install", *options, f"lakevic @ {url}", folder=ROOT)
     return {
         path.relative_to(target): path.read_bytes() for path in target.glob("lakevic/**/*") if path.is_file()
     }
 
 
-def main() -> None:
+def main(ledger: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", folder, ROOT, folder=ROOT)
+        programs = environment(folder)
+        run(programs / "python", "-m", "pip", "wheel", "-q", "--no-deps", "-w", folder, ROOT, folder=ROOT)
         (wheel,) = (path.as_uri() for path in folder.glob("*.whl"))
         # The pip that comes with Python 3.11 refuses a git URL with no host.
         repository = ROOT.as_uri().replace("file://", "git+file://localhost")
-        files = installed_files(wheel, folder / "from-wheel")
-        assert files and files == installed_files(repository, folder / "from-git")
-        programs = environment(folder)
+        files = installed_files(programs, wheel, folder / "from-wheel")
+        assert files and files == installed_files(programs, repository, folder / "from-git")
         try_plain(programs, wheel, folder)
-        try_book(programs, wheel, folder)
-    print("The wheel and git give the same package, which assesses a stock and builds the same ledger.")
+        try_book(programs, wheel, folder, ledger)
+    print("The wheel and git give the same package, which assesses a stock and builds the book.")
 
 
 if __name__ == "__main__":
-    main()
+    main(Path(sys.argv[1]))
