@@ -9,7 +9,7 @@ from pathlib import Path
 from nbformat import NotebookNode, v4
 
 from lakevic.ledger.result import Result
-from lakevic.site import edits, notebooks
+from lakevic.site import edits, figures, notebooks
 from lakevic.site.pages import raw_html
 from lakevic.typeset import place_label
 
@@ -50,9 +50,8 @@ def superseded_checks(sources: Mapping[str, Path], keys: Sequence[str]) -> dict[
 
 def forward_claims(chapter: NotebookNode, key: str) -> None:
     """Send a link to a claim in the chapter on to the checks, which hold it."""
-    chapter.cells.append(
-        _markdown(raw_html(_FORWARD.format(page=json.dumps(f"checks/{key}.html"))), "forward")
-    )
+    script = raw_html(_FORWARD.format(page=json.dumps(f"checks/{key}.html")))
+    chapter.cells.append(v4.new_markdown_cell(script, id="forward"))
 
 
 def add_notice(notebook: NotebookNode, notice: str) -> None:
@@ -95,7 +94,7 @@ def finder(chapter: NotebookNode, results: Sequence[Result]) -> str:
     for result in results:
         for place in (place for place in result.where.split(";") if place != "text"):
             anchor = place.replace(" ", "-")
-            whole = re.sub(r"(?<=\d)[a-z]$", "", anchor)
+            whole = figures.without_panel(anchor)
             local = next((f"#{name}" for name in (anchor, whole) if name in here), "")
             groups[_KINDS[place.split()[0]]].setdefault(place, local or result.address)
     lines = "".join(
@@ -111,7 +110,3 @@ def _links(addresses: Mapping[str, str]) -> str:
 
 def _order(place: str) -> tuple[bool, list[int], str]:
     return place.startswith("appendix"), list(map(int, re.findall(r"\d+", place))), place
-
-
-def _markdown(text: str, name: str) -> NotebookNode:
-    return v4.new_markdown_cell(text, id=name)

@@ -56,10 +56,11 @@ def edited_pages(root: Path) -> set[str]:
 
 def lessons_on_edited_data(root: Path, pages: Mapping[str, Path]) -> list[Path]:
     """The book's own notebooks that judge nothing and read edited data, which may not suit their examples."""
-    data = edited_data(root)
+    if not (data := edited_data(root)):
+        return []
     own = edited_pages(root)
     lessons = (page for name, page in pages.items() if name not in own and "/checks/" not in name)
-    return [page for page in lessons if data and _read_by(notebooks.read(page), data)]
+    return [page for page in lessons if _read_by(notebooks.read(page), data)]
 
 
 def _read_by(notebook: NotebookNode, files: list[str]) -> list[str]:

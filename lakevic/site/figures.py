@@ -41,6 +41,11 @@ def extract(site: Path, executed: Mapping[str, NotebookNode]) -> None:
             output.data = {"text/html": f'<img class="plot" id="{anchor}" src="{source}.png"{attributes}>'}
 
 
+def without_panel(anchor: str) -> str:
+    """The id of the whole of which this is the part (a) or (b), since one drawing or table may hold both."""
+    return re.sub(r"(?<=\d)[a-z]$", "", anchor)
+
+
 def borrow(checks: NotebookNode, chapter: NotebookNode, key: str) -> None:
     """Show, in the card of each figure that the checks record, the chapter's drawing and its caption."""
     outputs = [data["text/html"] for data in notebooks.html_outputs(chapter)]
@@ -53,8 +58,7 @@ def borrow(checks: NotebookNode, chapter: NotebookNode, key: str) -> None:
 
     def drawing(marker: re.Match[str]) -> str:
         anchor = anchor_of(unescape(marker[1]))
-        # One drawing may hold the panels (a) and (b) of a figure.
-        anchor = anchor if anchor in drawings else re.sub(r"(?<=\d)[a-z]$", "", anchor)
+        anchor = anchor if anchor in drawings else without_panel(anchor)
         link = f'<p><a href="../{key}.html#{anchor}">See it in the chapter</a></p>'
         return drawings[anchor] + link if anchor in drawings else ""
 

@@ -36,6 +36,7 @@ class Filler:
         pdf: bool,
     ) -> None:
         by_claim = {(result.paper, result.id): result for result in results}
+        paper_names = citations.paper_names(root)
 
         def claim(key: str, name: str) -> Result:
             if (key, name) not in by_claim:
@@ -67,7 +68,7 @@ class Filler:
             "provenance": provenance,
             "citations": citations,
             "addresses": addresses,
-            "cited": lambda key: citations.paper_names(root).get(key, key),
+            "cited": lambda key: paper_names.get(key, key),
             "edited": sources.edited(root),
         }
 
