@@ -26,12 +26,8 @@ sync: .venv/.book
 	$(BIN)/python -m lakevic.site.notebooks
 
 bench: .venv/.test book
-	$(BIN)/python benchmarks/build.py
-	$(BIN)/python benchmarks/models.py
-	$(BIN)/python benchmarks/control.py
-	$(BIN)/python benchmarks/chapters.py
-	$(BIN)/python benchmarks/phone.py
-	$(BIN)/python benchmarks/assessment.py
+	missed=0; for name in build models control chapters phone assessment; do \
+	  $(BIN)/python benchmarks/$$name.py || missed=1; done; exit $$missed
 
 constraints:
 	uv pip compile -q pyproject.toml --all-extras --universal --python-version 3.11 --no-header --no-annotate -o constraints.txt

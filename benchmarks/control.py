@@ -30,6 +30,7 @@ def problems() -> dict[str, dict[str, Any]]:
         "pollution, depleted": (pollution, efforts, [4000, 4000], polluted, 0.05, 200),
         "taxation, delta 1": (taxation, taxes, rest, taxed, 1, 12),
         "taxation, delta 5": (taxation, taxes, rest, taxed, 5, 2),
+        "taxation, depleted": (taxation, taxes, [2, 2, 2, 20, 30, 10], taxed, 0.3, 40),
     }
     names = "model", "reward", "controls", "initial", "values", "discount", "horizon"
     return {

@@ -59,7 +59,8 @@ def optimal_path(
 
     The controls are step functions, found by collocation with IPOPT from five constant policies. The best
     of those local optima is returned, which does not prove that there is no better. Each jump in a control
-    is charged at most 0.01% of the value during the search, so that the policy does not chatter.
+    is charged at most 0.01% of the value during the search, so that the policy does not chatter. Where fleets
+    collapse and return in bursts, the search is repeated on far finer meshes, which can take a minute.
 
     Parameters
     ----------
@@ -90,8 +91,8 @@ def optimal_path(
     Warns
     -----
     UserWarning
-        If the starts disagree and some fail, as where fleets collapse and return in bursts. Or if ever
-        faster pulses would earn more, so that no step function is the best.
+        If no two starts agree even on the finer meshes. Or if ever faster pulses would earn more, so that
+        no step function is the best.
 
     Notes
     -----

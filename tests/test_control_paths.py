@@ -229,6 +229,17 @@ def test_small_fleets_on_a_full_lake():
     assert best.value > present_value(model, reward, start, values | steady[list(bounds)].to_dict(), **terms)
 
 
+def test_fleets_that_all_but_die_on_a_depleted_lake_are_brought_back():
+    """A coarse search settles for a lake on which nobody ever fishes tilapia again."""
+    (model, reward, bounds, _, values), terms, steady = taxed(0.3, 20)
+    start = [2, 2, 2, 20, 30, 10]
+    best = optimal_path(model, reward, bounds, start, values, **terms)
+    assert best.value == approx(present_value(model, reward, start, values | best.policy, **terms), rel=1e-3)
+    assert best.path.E2.min() < 1e-50
+    states = list(map(str, model.states))
+    assert best.path.asof(16.0)[states].tolist() == approx(steady[states].tolist(), rel=0.05, abs=0.01)
+
+
 def ask(**change):
     arguments = {"model": EFFORT, "reward": E * x, "controls": {"E": (0, 1)}, "initial": [50]}
     return optimal_path(**arguments | {"values": {"K": 100}, "discount": 0.1, "horizon": 20} | change)

@@ -44,6 +44,7 @@ _IPOPT = {
     "mumps_scaling": 0,
 }
 ROUGH = {"tol": 1e-4, "mu_init": 1e-1, "max_iter": 100}
+PATIENT = {**ROUGH, "max_iter": 1000}
 EXACT = {"tol": 1e-9, "mu_init": 1e-3, "max_iter": 300}
 # Keeping some of the barrier stops IPOPT from wandering where the controls hardly matter. Each control on
 # each interval then loses at most one part in ten million of the value.

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -13,7 +14,7 @@ from lakevic.solvers.problem import Problem
 _COARSE_INTERVALS, _MOST_INTERVALS = 20, 3000
 _PATIENCE, _MOST_ROUNDS = 3, 9
 _LENGTHENING = 1.5
-_DEFECT, _REGRET, _SETTLED = 3e-3, 3e-4, 1e-4
+_ROUGH_DEFECT, _DEFECT, _REGRET, _SETTLED = 3e-2, 3e-3, 3e-4, 1e-4
 
 
 def first_mesh(problem: Problem, start: Array, horizon: float) -> Array:
@@ -31,6 +32,17 @@ def first_mesh(problem: Problem, start: Array, horizon: float) -> Array:
     return np.hstack([0, ramp[:-1], middle, horizon - ramp[-2::-1], horizon])
 
 
+def follow(path_on: Callable[[Array], Path], mesh: Array) -> Path:
+    """A known path, on a mesh that is split until it shows each of the path's swings."""
+    for _ in range(_MOST_ROUNDS):
+        path = path_on(mesh)
+        pieces = np.ceil(((path.defects() / _ROUGH_DEFECT) ** 0.25).clip(1, 4)).astype(int)
+        if pieces.max() == 1 or pieces.sum() > _MOST_INTERVALS / 3:
+            break
+        mesh = _cut(mesh, pieces)
+    return path
+
+
 def refine(path: Path, worth: float) -> Path:
     """The optimum near `path`, on a mesh that is split until the rates hold and little more can be won."""
     least, trouble, before = 1e-9 * worth, not path.converged, math.inf
@@ -45,14 +57,18 @@ def refine(path: Path, worth: float) -> Path:
             pieces = maximum_filter1d(pieces, 2 * done + 1)
         if pieces.sum() > _MOST_INTERVALS:
             break
-        steps = np.hstack([np.arange(count) / count + at for at, count in enumerate(pieces)] + [len(pieces)])
-        path = path.on(np.interp(steps, np.arange(len(path.mesh)), path.mesh))
+        path = path.on(_cut(path.mesh, pieces))
         if not trouble:
             with contextlib.suppress(NotConvergedError):
                 path = Programme(path, worth, EXACT).solve(path)
         if trouble := not path.converged:
             path = Programme(path, worth, DAMPED).solve(path)
     raise NotConvergedError("the path changes too often for so long a horizon, or blows up")
+
+
+def _cut(mesh: Array, pieces: Array) -> Array:
+    steps = np.hstack([np.arange(count) / count + at for at, count in enumerate(pieces)] + [len(pieces)])
+    return np.interp(steps, np.arange(len(mesh)), mesh)
 
 
 def _pieces(defects: Array, regrets: Array) -> Array:
