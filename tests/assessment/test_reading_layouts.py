@@ -57,6 +57,7 @@ GEARS = split(["Trawl", "Gillnet", "Longline"])
 COUNTRIES = split(["Kenya", "Uganda", "Tanzania"])
 SECTORS = split(["Industrial", "Artisanal"])
 FLEETS = split([f"fleet {n}" for n in range(19)] + ["Trawl"], digits=2)
+BEAM = (CATCH.min() * NOISE / 3).round()
 BARE = {"year": YEAR, "cpue": CPUE}
 
 READ = {
@@ -223,6 +224,7 @@ def test_an_ambiguous_layout_is_refused(series, name):
         (table(**GEARS), {}, "add up to it: 'Trawl', 'Gillnet', 'Longline'"),
         (table(**GEARS), {"index": "Trawl"}, "Fitted as indices, though.*'Trawl'"),
         (table(**{"Kenya biomass": CATCH * NOISE**0.1 / 2}), {}, "may be parts.*'Kenya biomass'"),
+        (table(BT=BEAM, GN=(CATCH * 0.9 - BEAM).round()), {}, "may be parts.*'BT'"),
         (table(discards=NOISE), {}, "Not counted in the catch.*'discards'"),
         (text(BARE | split(["Catch Kenya", "Uganda"])), {}, "Not counted in the catch.*'Uganda'"),
     ],

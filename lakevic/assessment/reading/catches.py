@@ -65,4 +65,8 @@ def like_parts(table: Table, catch: Floats, indices: list[int], values: Values) 
             f"{table.listed(gears)} rises and falls with the catch, so it may be one gear's catch "
             "and not a survey: name each index with --index"
         )
-    return [place for place in shares if place in following + fleets]
+    # A gear's code may look like an index's, as BT does. Its fellows then make up the rest of the catch.
+    rest = [values[place] for place in table.having(values, "other") if is_share(values[place], catch)]
+    sums = {place: np.nansum([values[place], *rest], axis=0) for place in shares if rest}
+    completing = [p for p, whole in sums.items() if is_share(whole, catch) and follows(whole, catch, sure)]
+    return [place for place in shares if place in following + fleets + completing]
