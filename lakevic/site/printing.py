@@ -13,7 +13,8 @@ from lakevic import __version__
 from lakevic.errors import BuildError, InputError
 from lakevic.site import binding
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+# The shell is Chromium without its windows, and is much the quickest.
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 _SHRINK_WIDE_FORMULAS = """async () => {
     await document.fonts.ready;
     const scales = [...document.querySelectorAll("math")].map((formula) => {

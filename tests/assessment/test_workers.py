@@ -24,7 +24,11 @@ def start(tmp_path):
         """The command, and its two workers."""
         args = ["assess", tmp_path / "stocks.csv", "--json", "--jobs", "2", "--bootstrap", str(replicates)]
         parent = psutil.Popen(
-            [sys.executable, "-m", "lakevic", *args], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+            [sys.executable, "-m", "lakevic", *args],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            # A shell's background job ignores interrupts, and so would its children.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         started.append(parent)
         while len(workers := [p for p in parent.children() if "spawn_main" in " ".join(p.cmdline())]) < 2:

@@ -32,7 +32,8 @@ CUT_OFF = """() => {
     return unmarked.map((box) => box.outerHTML.slice(0, 120));
 }"""
 # Axe's time grows with the page, and a ledger's rows are much alike. So drop each row, card or cell that has
-# no kind of element which an earlier one lacks, and keep the formulas' outsides only.
+# no kind of element which an earlier one lacks. Keep a listing's first token of each kind, and the formulas'
+# outsides only.
 KEEP_ONE_OF_A_KIND = """() => {
     const name = (node) => `${node.tagName}.${node.getAttribute("class")}`;
     const kind = (node) => [name(node.parentNode), name(node), node.getAttributeNames(),
@@ -46,6 +47,10 @@ KEEP_ONE_OF_A_KIND = """() => {
         if (met.size === before && !block.matches("tr:first-child")) repeats.push(block);
     }
     repeats.forEach((block) => block.remove());
+    for (const listing of document.querySelectorAll("article pre")) {
+        const tokens = [...listing.querySelectorAll("span:not(:has(*))")], kinds = tokens.map(kind);
+        tokens.forEach((token, at) => kinds.indexOf(kinds[at]) < at && token.remove());
+    }
     document.querySelectorAll("math").forEach((formula) => formula.replaceChildren());
 }"""
 
