@@ -1,11 +1,10 @@
 """Install lakevic outside the checkout, from a wheel and from a git URL, and use each as a reader would.
 
-Run it with everything committed. The two must install the same files. It builds the book from them, and
-copies that ledger to the file that its argument names.
+Run it with everything committed. The two must install the same files. The book that they hold must give the
+same ledger as Jupyter Book alone gives in a fresh clone.
 """
 
 import json
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -54,10 +53,15 @@ def try_plain(programs: Path, url: str, folder: Path) -> None:
     assert json.loads(answer)["status"] == "ok"
 
 
-def try_book(programs: Path, url: str, folder: Path, ledger: Path) -> None:
+def try_book(programs: Path, url: str, folder: Path) -> None:
     install(programs, f"lakevic[book] @ {url}", folder)
     run(programs / "lakevic", "build", "my book", folder=folder)
-    shutil.copyfile(folder / "my book" / "_build" / "html" / "ledger.csv", ledger)
+    run("git", "clone", "--quiet", ROOT, "clone", folder=folder)
+    run(programs / "jupyter-book", "build", ".", "-W", "--quiet", folder=folder / "clone")
+    changed = run("git", "status", "--porcelain", folder=folder / "clone")
+    assert not changed, f"Building changed the clone:\n{changed}"
+    shipped, cloned = (folder / name / "_build" / "html" / "ledger.csv" for name in ("my book", "clone"))
+    assert shipped.read_bytes() == cloned.read_bytes(), "The wheel and the clone give different ledgers."
 
 
 def installed_files(programs: Path, url: str, target: Path) -> dict[Path, bytes]:
@@ -68,7 +72,7 @@ def installed_files(programs: Path, url: str, target: Path) -> dict[Path, bytes]
     }
 
 
-def main(ledger: Path) -> None:
+def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         programs = environment(folder)
@@ -79,9 +83,9 @@ def main(ledger: Path) -> None:
         files = installed_files(programs, wheel, folder / "from-wheel")
         assert files and files == installed_files(programs, repository, folder / "from-git")
         try_plain(programs, wheel, folder)
-        try_book(programs, wheel, folder, ledger)
+        try_book(programs, wheel, folder)
     print("The wheel and git give the same package, which assesses a stock and builds the book.")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()
