@@ -707,6 +707,8 @@ def test_the_readout_is_on_a_phones_screen_with_each_slider(page_of, key):
     try:
         for width, height in [(375, 667), (375, 550), (844, 390)]:
             page.set_viewport_size({"width": width, "height": height})
+            # The sidebar slides away across the page.
+            page.evaluate("Promise.allSettled(document.getAnimations().map((each) => each.finished))")
             assert set(scene.root.evaluate(IN_VIEW)) == {True}, (width, height)
     finally:
         page.set_viewport_size(size)
