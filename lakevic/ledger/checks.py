@@ -1,7 +1,8 @@
 """The checks that a notebook calls: one for each kind of claim."""
 
+import contextlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import sympy
@@ -158,11 +159,8 @@ class Ledger:
 
         found = counterexample(claim.formula)
         fields = _obtained(derived if obtained is None else obtained)
-        lines = (corrected,) if isinstance(corrected, str) else tuple(corrected)
-        if found and lines and counterexample(lines):
-            remark = f"{remark} {STALE_CORRECTION}".strip()
-        elif found and lines:
-            fields = {"computed": "; ".join(lines), "computed_tex": _typeset(lines)}
+        if found and corrected:
+            fields, remark = _put_right(corrected, counterexample, fields, remark)
         return self._record(
             claim, _verdict(not found), cause, remark, proviso, counterexample=found or "", **fields
         )
@@ -174,19 +172,26 @@ class Ledger:
         *,
         given: Values | None = None,
         at: Values | None = None,
+        corrected: str | Sequence[str] = (),
         cause: Cause | str | None = None,
         proviso: str = "",
         remark: str = "",
     ) -> Result:
         """Judge printed inequalities against `derived` ones, in the same order, for positive symbols.
 
-        `given` is as for `equation`. A counterexample must have the values in `at`.
+        `given` and `corrected` are as for `equation`. A counterexample must have the values in `at`.
         """
         claim = self._claim(id, "condition")
         relations = [derived] if isinstance(derived, sympy.Basic) else list(derived)
-        trees = [formulas.parse(text) for text in claim.formula]
-        found = equations.condition_counterexample(trees, relations, given or {}, at or {})
+
+        def counterexample(texts: Sequence[str]) -> str | None:
+            trees = [formulas.parse(text) for text in texts]
+            return equations.condition_counterexample(trees, relations, given or {}, at or {})
+
+        found = counterexample(claim.formula)
         fields = _obtained(relations)
+        if found and corrected:
+            fields, remark = _put_right(corrected, counterexample, fields, remark)
         return self._record(
             claim, _verdict(not found), cause, remark, proviso, counterexample=found or "", **fields
         )
@@ -304,6 +309,20 @@ def _verdict(holds: bool) -> str:
 
 def _typeset(texts: Sequence[str]) -> tuple[str, ...]:
     return tuple(formulas.to_tex(formulas.parse(text)) for text in texts)
+
+
+def _put_right(
+    corrected: str | Sequence[str],
+    counterexample: Callable[[Sequence[str]], str | None],
+    fields: dict[str, Any],
+    remark: str,
+) -> tuple[dict[str, Any], str]:
+    """Our result and the remark: the corrected formula if it is proved, and else what we derived."""
+    lines = (corrected,) if isinstance(corrected, str) else tuple(corrected)
+    with contextlib.suppress(equations.UndecidedError):
+        if not counterexample(lines):
+            return {"computed": "; ".join(lines), "computed_tex": _typeset(lines)}, remark
+    return fields, f"{remark} {STALE_CORRECTION}".strip()
 
 
 def _obtained(ours: Any) -> dict[str, Any]:

@@ -192,6 +192,13 @@ def test_our_example_is_stable_and_fails_both_printed_conditions(book):
         assert value(book.ledger.sides(name)[0], book.example, x_star=state[0], y_star=state[1]) < 0
 
 
+def test_the_margin_given_for_31_is_that_of_the_bracket_shown(book, run):
+    result = run.results["eq-31"]
+    bracket = sympy.sympify(result.computed.removesuffix(" > 0"), {"beta": sympy.Symbol("beta")})
+    margin = float(bracket.subs({sympy.Symbol(name): number for name, number in book.at_rest.items()}))
+    assert result.counterexample.endswith(f"ours holds by {margin:.6g}.")
+
+
 @each_case
 def test_the_papers_cases_meet_the_printed_conditions_too(book, case):
     x, y = book.equilibrium[case]

@@ -82,6 +82,16 @@ def test_a_condition_must_be_necessary_and_sufficient(ledger_of, formula, verdic
     assert ledger.condition("c", x * (a - b) / 2 > 0).verdict == verdict
 
 
+def test_a_corrected_condition_is_shown_only_if_it_is_proved(ledger_of):
+    ledger, ours = ledger_of(c=("condition", 'formula = "a - 2*b > 0"')), x * (a - b) > 0
+    assert ledger.condition("c", ours, corrected="a - b > 0").computed == "a - b > 0"
+    # The second fails only away from the one point that may be tried.
+    for wrong, at in (("a - 3*b > 0", {}), ("a - b + x > 0", {"a": 3, "b": 2, "x": 1})):
+        result = ledger.condition("c", ours, at=at, corrected=wrong)
+        assert (result.verdict, result.remark) == ("differs", STALE_CORRECTION)
+        assert result.computed == "x*(a - b) > 0"
+
+
 def test_a_statement_needs_a_predicate_and_numbers_against_it(ledger_of):
     ledger = ledger_of(s=("statement", 'printed = "It is stable"'))
     assert ledger.statement("s", False, "An eigenvalue is 0.1").verdict == "differs"

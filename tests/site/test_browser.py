@@ -78,6 +78,19 @@ def test_a_page_on_a_desktop_under_a_sub_path(visit, hosted, name):
     assert_sound(*visit(f"{name}.html", hosted, DESKTOP))
 
 
+@pytest.mark.parametrize(
+    ("system", "chosen", "expected"),
+    [("dark", "", "dark"), ("light", "", "light"), ("dark", "light", "light")],
+)
+def test_a_page_has_its_colours_before_the_themes_script_arrives(browser, hosted, system, chosen, expected):
+    with browser.new_context(color_scheme=system) as context:
+        context.add_init_script(f"localStorage.mode = localStorage.theme = '{chosen}'")
+        context.route("**/pydata-sphinx-theme.js*", lambda route: route.abort())
+        page = context.new_page()
+        page.goto(f"{hosted}/index.html")
+        assert page.locator("html").get_attribute("data-theme") == expected
+
+
 def test_the_phone_menu_opens_and_leads_on(visit, site):
     page, _ = visit("index.html", site.as_uri(), PHONE)
     page.locator("button.primary-toggle:visible").tap()
@@ -106,6 +119,15 @@ def test_the_term_that_differs_in_b3_is_boxed_and_in_view_on_a_phone(visit, site
         expect(mark).to_have_css("border-top-style", "solid")
     # Only a matrix is too wide to break.
     assert page.locator(".formula[data-scrolls]:not(:has(mtable))").count() == 0
+
+
+def test_each_erratum_that_is_a_formula_has_a_mark(visit, site):
+    page, _ = visit("book/errata.html", site.as_uri(), PHONE)
+    pairs = page.locator(".pair:has(dd:nth-of-type(1) .formula):has(dd:nth-of-type(2) .formula)")
+    assert pairs.count() > 30
+    assert pairs.filter(has_not=page.locator(".differs")).all_text_contents() == []
+    determinant = pairs.filter(has=page.locator("a[href$='mayengo2014-text-determinant']"))
+    assert determinant.locator("dd").first.locator(".differs").count() == 3
 
 
 def test_an_equations_number_stands_to_the_right_of_it_on_a_phone(visit, site):

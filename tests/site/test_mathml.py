@@ -105,6 +105,15 @@ def test_a_long_formula_is_broken_only_before_a_term(form):
         ("y = 0.3333 x + 2 z", "y = 0.33333333 x + 3 z", [["+2z"], ["+3z"]]),
         ("y = u = a + b", "y = a + c", [["+b"], ["+c"]]),
         (r"v = \begin{pmatrix}a\\b\end{pmatrix}", r"v = \begin{pmatrix}a\\0\end{pmatrix}", [["b"], ["0"]]),
+        ("y = a (b + c) - d (e + f)", "y = a (b + 2 c) - d (g + f)", [["+c", "e"], ["+2c", "g"]]),
+        ("y = (a + b) (c + d)", "y = (a + e) (f + d)", [["+b", "c"], ["+e", "f"]]),
+        (r"y = \frac{k}{m} (a + b)", r"y = \frac{1}{k m} (a + 2 b)", [["km", "+b"], ["1km", "+2b"]]),
+        # Factors that only share out the same product differently are not singled out.
+        (
+            "y = z + 2 (3 p + 3 q) (a + b)",
+            "y = z + 3 (2 p + 2 q) (a + c)",
+            [["+2(3p+3q)(a+b)"], ["+3(2p+2q)(a+c)"]],
+        ),
         # The same in another order or form.
         ("y = a b + c - d", "y = c - d + b a", [[], []]),
         (r"y = \frac{1}{q} (a - b)", r"y = \frac{-b + a}{q}", [[], []]),

@@ -75,8 +75,8 @@ def _in_sum(one: Row, other: Row) -> list[Row]:
     if max(len(left), len(right)) > _MOST_TERMS:
         return []
     left, right = _without_equal_sums(left, right)
-    if len(left) == len(right) == 1 and (deeper := _in_product(left[0], right[0])):
-        return deeper
+    if len(left) == len(right) and all(deeper := list(map(_in_product, left, right))):
+        return [span for spans in deeper for span in spans]
     return [] if (left, right) == terms else [term for term in left + right if term]
 
 
@@ -109,16 +109,25 @@ def _subsets(terms: list[Row]) -> list[tuple[list[Row], complex]]:
 
 
 def _in_product(one: Row, other: Row) -> list[Row]:
-    """Look inside the one factor in which two terms differ."""
+    """Look inside the factors in which two terms differ."""
     factors = ([[node] for node in term if _value(node) != 1] for term in (one, other))
     left, right = _unmatched(*factors)
-    if len(left) != 1 or len(right) != 1 or left[0][0].tag != right[0][0].tag:
+    if len(left) != len(right):
         return []
-    inside, other_inside = _inside(left[0][0]), _inside(right[0][0])
-    if len(inside) != len(other_inside):
+    pairs = list(zip(left, right, strict=True))
+    deeper = [_in_factor(factor[0], other_factor[0]) for factor, other_factor in pairs]
+    # Two factors with nothing in common might be one product that is split in two ways.
+    if not any(deeper) or deeper.count([]) > 1:
+        return []
+    return [span for spans, pair in zip(deeper, pairs, strict=True) for span in spans or pair]
+
+
+def _in_factor(one: Element, other: Element) -> list[Row]:
+    inside, other_inside = _inside(one), _inside(other)
+    if one.tag != other.tag or len(inside) != len(other_inside):
         return []
     unlike = [pair for pair in zip(inside, other_inside, strict=True) if not _same(*pair)]
-    if left[0][0].tag == "mtable":
+    if one.tag == "mtable":
         return [span for pair in unlike for span in _in_sum(*pair) or filter(None, pair)]
     return _in_sum(*unlike[0]) if len(unlike) == 1 else []
 
