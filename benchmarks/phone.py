@@ -8,6 +8,7 @@ import functools
 import gzip
 import html
 import http.server
+import statistics
 import sys
 import threading
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ from lakevic.site.printing import require_browser
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET_SECONDS = 3.0
+REPEATS = 3
 SLOW = {"offline": False, "latency": 150, "downloadThroughput": 1.6e6 / 8, "uploadThroughput": 750e3 / 8}
 PHONE = {"viewport": {"width": 375, "height": 700}, "is_mobile": True, "has_touch": True}
 # A frame's callback runs before its layout, so the second marks when the first was drawn.
@@ -124,7 +126,8 @@ def main(arguments: list[str]) -> int:
             fast, text = visit(browser, f"{host}/site/{name}.html", slow=False)
             Host.plain = f'<!doctype html><meta charset="utf-8"><p>{html.escape(text)}'.encode()
             plain, _ = visit(browser, f"{host}/plain.html", slow=True)
-            slow, _ = visit(browser, f"{host}/site/{name}.html", slow=True)
+            visits = [visit(browser, f"{host}/site/{name}.html", slow=True)[0] for _ in range(REPEATS)]
+            slow = {stage: statistics.median(each[stage] for each in visits) for stage in visits[0]}
             stages = ("first", "whole", "filters", "loaded")
             times = "".join(f"{slow[stage]:11.1f}" if stage in slow else " " * 11 for stage in stages)
             baselines = f"{plain['whole']:12.1f}{fast['whole']:12.1f}"

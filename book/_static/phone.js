@@ -1,8 +1,12 @@
-// On a narrow screen: a sign and keyboard access for whatever scrolls, and drawers that close after a tap.
+// On a phone: the right colours at once, a sign and keyboard access for whatever scrolls, and drawers that close.
 (() => {
   "use strict";
 
   const BOXES = ".scrolls, .formula, .pst-scrollable-table-container, .text_html, [style*=overflow], pre, dt.sig";
+
+  // The theme chooses light or dark only once the whole page has come, and then has to style it all again.
+  const page = document.documentElement.dataset;
+  if (page.mode === "auto") page.theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
 
   function hiddenSides(box) {
     const room = box.scrollWidth - box.clientWidth;

@@ -87,7 +87,7 @@ def test_a_page_has_its_colours_before_the_themes_script_arrives(browser, hosted
         context.add_init_script(f"localStorage.mode = localStorage.theme = '{chosen}'")
         context.route("**/pydata-sphinx-theme.js*", lambda route: route.abort())
         page = context.new_page()
-        page.goto(f"{hosted}/index.html")
+        page.goto(f"{hosted}/book/index.html")
         assert page.locator("html").get_attribute("data-theme") == expected
 
 
