@@ -60,7 +60,7 @@ def optimal_path(
     The controls are step functions, found by collocation with IPOPT from five constant policies. The best
     of those local optima is returned, which does not prove that there is no better. Each jump in a control
     is charged at most 0.01% of the value during the search, so that the policy does not chatter. Where fleets
-    collapse and return in bursts, the search is repeated on far finer meshes, which can take a minute.
+    collapse and return in bursts, each start is first sketched by backward Euler steps, which calm them.
 
     Parameters
     ----------
@@ -91,8 +91,8 @@ def optimal_path(
     Warns
     -----
     UserWarning
-        If no two starts agree even on the finer meshes. Or if ever faster pulses would earn more, so that
-        no step function is the best.
+        If no two starts agree. Or if ever faster pulses would earn more, so that no step function is the
+        best.
 
     Notes
     -----
@@ -100,7 +100,8 @@ def optimal_path(
     model, a stock is a state that only a control such as a catch, which is never negative, could take there.
 
     The policy is a timetable, with no feedback. If it holds a stock at an unstable level, as a catch below
-    K/2 does, a simulation drifts off in the end. The path shows the level that is meant.
+    K/2 does, a simulation drifts off in the end. A simulation may also lose a fleet that falls below 1e-14
+    before it returns. In both cases the path shows what is meant.
 
     Examples
     --------
@@ -209,6 +210,7 @@ def present_value(
     """The integral of `reward`, discounted to time zero, along the model's path from `initial`.
 
     As in `Model.simulate`, the absolute tolerance is 1e-14: choose units in which the states are far larger.
+    A state that falls below it and then recovers may be followed wrongly.
 
     Parameters
     ----------

@@ -101,6 +101,23 @@ def test_a_quota_stops_when_the_stock_is_gone(non_negative):
     assert best.path.x.min() >= 0
 
 
+@pytest.mark.parametrize(("start", "doomed"), [(0.15, True), (0.21, False)])
+def test_a_stock_is_fished_out_only_below_its_threshold(start, doomed):
+    def growth(stock):
+        return 0.3 * stock * (stock / 0.2 - 1) * (1 - stock)
+
+    def slope(stock, value):
+        """Bellman's equation, solved for the slope of what fishing the stock out is worth."""
+        lead = 1 - 2 * growth(stock)
+        return lead - np.sqrt(np.maximum(lead**2 - 1 + 4 * 0.1 * value, 0))
+
+    fished_out = solve_ivp(slope, (0, start), [0], rtol=1e-8, atol=1e-12).y[0, -1]
+    model = Model({x: growth(x) - h}, non_negative=True)
+    best = optimal_path(model, h - h**2, {"h": (0, 0.5)}, [start], {}, discount=0.1, horizon=80)
+    assert (best.path.x.asof(40.0) < 1e-3) == doomed
+    assert best.value == approx(fished_out, rel=3e-3) if doomed else best.value > 2 * fished_out
+
+
 def test_diminishing_returns_spread_the_catch_as_hotelling_says():
     best = optimal_path(Model({x: -h}), sympy.sqrt(h), {"h": (0, 50)}, [100], {}, discount=0.1, horizon=50)
     assert best.value == approx(math.sqrt(100 * -math.expm1(-0.2 * 50) / 0.2), rel=1e-3)
@@ -236,8 +253,31 @@ def test_fleets_that_all_but_die_on_a_depleted_lake_are_brought_back():
     best = optimal_path(model, reward, bounds, start, values, **terms)
     assert best.value == approx(present_value(model, reward, start, values | best.policy, **terms), rel=1e-3)
     assert best.path.E2.min() < 1e-50
+    assert best.path.E1.iloc[-1] > 1, "the perch fleet comes back for the last catch"
     states = list(map(str, model.states))
     assert best.path.asof(16.0)[states].tolist() == approx(steady[states].tolist(), rel=0.05, abs=0.01)
+
+
+@pytest.mark.parametrize("start", [[0.01, 0.5], [1, 0.001]])
+def test_a_swift_fleet_is_taxed_to_the_golden_rule(start):
+    model = Model({x: x * (R * (1 - x) - y), y: 100 * y * ((1 - h) * x - 0.3)})
+    terms = {"discount": 0.1, "horizon": 60}
+    best = optimal_path(model, y * (x - 0.3), {"h": (0, 0.7)}, start, {}, **terms)
+
+    def in_logarithms(t, state, tax):
+        """The fleet may fall far below the tolerance of `Model.simulate`."""
+        stock, fleet = np.exp(state[:2])
+        rent = fleet * (stock - 0.3) * math.exp(-0.1 * t)
+        return R * (1 - stock) - fleet, 100 * ((1 - tax) * stock - 0.3), rent
+
+    state = [*np.log(start), 0]
+    for span in itertools.pairwise(best.path.index):
+        state = solve_ivp(in_logarithms, span, state, args=(best.path.h[span[0]],), rtol=1e-8).y[:, -1]
+    assert best.value == approx(state[2], rel=1e-3)
+    # An owner who sets the effort directly can only do better.
+    owned, golden = most_rapid_approach(start[0], 1e3, 0.3, **terms)
+    assert 0.8 * owned < best.value < owned
+    assert best.path.x.asof(35.0) == approx(golden, rel=0.01)
 
 
 def ask(**change):

@@ -5,15 +5,15 @@ The scheme is implicit, so an interval may be far longer than the model's quicke
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import casadi
 import numpy as np
 from numpy.typing import NDArray
 
 from lakevic.solvers.field import Array
+from lakevic.solvers.ipopt import Maximiser
 from lakevic.solvers.problem import Problem, evaluate
 
 _KNOTS = np.array([0, (4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1])
@@ -21,40 +21,6 @@ _WEIGHTS = np.array([16 - 6**0.5, 16 + 6**0.5, 4]) / 36
 _STAGES = len(_WEIGHTS)
 _BASIS = np.linalg.inv(np.vander(_KNOTS, increasing=True))
 _PROBES = np.array([0.05, 0.4, 0.85])
-
-# What a jump across a control's whole range costs, as a share of the value. Without it the policy rings
-# wherever the value hardly depends on the control.
-_COST_OF_A_JUMP = 1e-4
-# The objective's size. IPOPT's tolerances are absolute, and must still bite where the discount is heavy.
-_SIZE = 1e3
-
-_OPTIONS = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
-_IPOPT = {
-    "print_level": 0,
-    "sb": "yes",
-    "option_file_name": "",
-    # Keep within the bounds, where logarithms and roots have values, and keep close to the guess.
-    "bound_relax_factor": 0.0,
-    "bound_push": 1e-6,
-    "bound_frac": 1e-6,
-    "bound_mult_init_method": "mu-based",
-    # The matrix is banded and scaled already.
-    "mumps_pivot_order": 0,
-    "mumps_permuting_scaling": 0,
-    "mumps_scaling": 0,
-}
-ROUGH = {"tol": 1e-4, "mu_init": 1e-1, "max_iter": 100}
-PATIENT = {**ROUGH, "max_iter": 1000}
-EXACT = {"tol": 1e-9, "mu_init": 1e-3, "max_iter": 300}
-# Keeping some of the barrier stops IPOPT from wandering where the controls hardly matter. Each control on
-# each interval then loses at most one part in ten million of the value.
-DAMPED = {"tol": 1e-4, "mu_init": 1e-2, "mu_target": 1e-4, "max_iter": 300}
-# A path that misses its rates by less than this is worth going on from.
-_NEARLY_FEASIBLE = 0.1
-
-
-class NotConvergedError(ArithmeticError):
-    """IPOPT stopped short of an optimum."""
 
 
 @dataclass(frozen=True)
@@ -164,40 +130,19 @@ class Programme:
         )
         changes = casadi.horzcat(casadi.DM(like.points[:, :1] / self.sizes), stages) @ _differences(count)
         gaps = changes - speeds * casadi.DM(self.steps / self.sizes)
-        jumps = casadi.sum1((shares[:, 1:] - shares[:, :-1]) ** 2)
-        cost = _COST_OF_A_JUMP * casadi.dot(jumps, np.exp(-like.discount * mesh[None, 1:-1]))
         value = casadi.dot(rewards, _weights(mesh, like.discount)) / worth
-        unknowns = casadi.veccat(stages, shares)
-        options: dict[str, Any] = {**_OPTIONS, "ipopt": {**_IPOPT, **effort}}
-        self.solver = casadi.nlpsol(
-            "path", "ipopt", {"x": unknowns, "f": _SIZE * (cost - value), "g": casadi.vec(gaps)}, options
-        )
+        self.maximiser = Maximiser(stages, shares, gaps, value, np.exp(-like.discount * mesh[1:-1]), effort)
 
     def solve(self, guess: Path) -> Path:
         """The local optimum that IPOPT reaches from a path on this mesh, or how far it got."""
-        like, stages = self.like, guess.points[:, 1:] / self.sizes
-        floors = np.broadcast_to(np.where(like.problem.floored, 0, -np.inf)[:, None], stages.shape)
-        result = self.solver(
-            x0=_packed(stages, guess.shares),
-            lbx=_packed(floors, np.zeros_like(guess.shares)),
-            ubx=_packed(np.full_like(stages, np.inf), np.ones_like(guess.shares)),
-            lbg=0,
-            ubg=0,
-        )
-        report = self.solver.stats()
-        unfinished = report["return_status"] == "Maximum_Iterations_Exceeded"
-        if not (report["success"] or (unfinished and np.abs(result["g"].full()).max() < _NEARLY_FEASIBLE)):
-            raise NotConvergedError(report["return_status"].replace("_", " ").lower())
-        found, shares = np.split(result["x"].full().ravel(), [stages.size])
-        multipliers = result["lam_g"].full().reshape(stages.shape, order="F")
-        return Path(
-            like.problem,
-            like.discount,
-            like.mesh,
-            np.hstack([like.points[:, :1], found.reshape(stages.shape, order="F") * self.sizes]),
-            shares.reshape(guess.shares.shape, order="F"),
-            multipliers * self.steps / self.sizes * self.worth / _SIZE,
-            report["success"],
+        like = self.like
+        found = self.maximiser.solve(guess.points[:, 1:] / self.sizes, guess.shares, like.problem.floored)
+        return replace(
+            like,
+            points=np.hstack([like.points[:, :1], found.points * self.sizes]),
+            shares=found.shares,
+            prices=found.prices * self.steps / self.sizes * self.worth,
+            converged=found.converged,
         )
 
 
@@ -232,10 +177,6 @@ def _differences(count: int) -> casadi.DM:
 
 def _by_interval(stages: Array) -> Array:
     return stages.reshape(len(stages), -1, _STAGES)
-
-
-def _packed(stages: Array, shares: Array) -> Array:
-    return np.concatenate([stages.ravel(order="F"), shares.ravel(order="F")])
 
 
 def _best_gain(slope: Array, bend: Array, share: Array) -> Array:

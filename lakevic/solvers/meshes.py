@@ -2,19 +2,20 @@
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Mapping
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from lakevic.solvers.collocation import DAMPED, EXACT, NotConvergedError, Path, Programme
+from lakevic.solvers.collocation import Path, Programme
 from lakevic.solvers.field import Array
+from lakevic.solvers.ipopt import DAMPED, NotConvergedError
 from lakevic.solvers.problem import Problem
 
-_COARSE_INTERVALS, _MOST_INTERVALS = 20, 3000
+_COARSE_INTERVALS, _SKETCH_INTERVALS, _MOST_INTERVALS = 20, 50, 3000
 _PATIENCE, _MOST_ROUNDS = 3, 9
 _LENGTHENING = 1.5
-_ROUGH_DEFECT, _DEFECT, _REGRET, _SETTLED = 3e-2, 3e-3, 3e-4, 1e-4
+_DEFECT, _REGRET, _SETTLED = 3e-3, 3e-4, 1e-4
 
 
 def first_mesh(problem: Problem, start: Array, horizon: float) -> Array:
@@ -32,18 +33,19 @@ def first_mesh(problem: Problem, start: Array, horizon: float) -> Array:
     return np.hstack([0, ramp[:-1], middle, horizon - ramp[-2::-1], horizon])
 
 
-def follow(path_on: Callable[[Array], Path], mesh: Array) -> Path:
-    """A known path, on a mesh that is split until it shows each of the path's swings."""
-    for _ in range(_MOST_ROUNDS):
-        path = path_on(mesh)
-        pieces = np.ceil(((path.defects() / _ROUGH_DEFECT) ** 0.25).clip(1, 4)).astype(int)
-        if pieces.max() == 1 or pieces.sum() > _MOST_INTERVALS / 3:
-            break
-        mesh = _cut(mesh, pieces)
-    return path
+def graded(mesh: Array, discount: float) -> Array:
+    """A coarse mesh, cut finer where the discount leaves most weight."""
+    weights = np.diff(mesh) * np.exp(-discount * mesh[:-1] / 3)
+    return _cut(mesh, np.ceil(_SKETCH_INTERVALS * weights / weights.sum()).astype(int))
 
 
-def refine(path: Path, worth: float) -> Path:
+def around_turns(sketch: Path) -> Path:
+    """The same path, on a mesh that is split at its sharp turns and beside them."""
+    pieces = np.ceil(np.sqrt(sketch.defects()).clip(1, 5)).astype(int)
+    return sketch.on(_cut(sketch.mesh, maximum_filter1d(pieces, 3)))
+
+
+def refine(path: Path, worth: float, effort: Mapping[str, float]) -> Path:
     """The optimum near `path`, on a mesh that is split until the rates hold and little more can be won."""
     least, trouble, before = 1e-9 * worth, not path.converged, math.inf
     for done in range(_MOST_ROUNDS):
@@ -60,7 +62,7 @@ def refine(path: Path, worth: float) -> Path:
         path = path.on(_cut(path.mesh, pieces))
         if not trouble:
             with contextlib.suppress(NotConvergedError):
-                path = Programme(path, worth, EXACT).solve(path)
+                path = Programme(path, worth, effort).solve(path)
         if trouble := not path.converged:
             path = Programme(path, worth, DAMPED).solve(path)
     raise NotConvergedError("the path changes too often for so long a horizon, or blows up")
