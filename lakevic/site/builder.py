@@ -17,10 +17,14 @@ PDF_VARIABLE = "LAKEVIC_WITH_PDF"
 _BAD_INPUT = 2
 # Its input is a pipe from the build, which closes even if the build is killed.
 _JUPYTER_BOOK = """
-import os, signal, threading
+import gc, os, signal, threading
+gc.set_threshold(50_000)  # Sphinx makes many objects and little garbage.
 threading.Thread(target=lambda: (os.read(0, 1), os.kill(os.getpid(), signal.SIGTERM)), daemon=True).start()
 from jupyter_book.cli.main import main
-main()
+try:
+    main()
+finally:
+    gc.freeze()  # Nor need they be collected on the way out.
 """
 _BOOK_EXTRA = ("jupyter_book", "jupytext", "ipykernel", "libsbml", "math_core", "ziamath")
 
@@ -64,8 +68,10 @@ def _require(extra: str, *modules: str) -> None:
 
 
 def _build(folder: Path, pdf: bool) -> None:
-    from lakevic.site import contents, printing, sources
+    from lakevic.site import contents, sources
 
+    if pdf:  # It takes seconds to import.
+        from lakevic.site import printing
     browser = printing.require_browser() if pdf else None
     for name in sources.write(folder):
         print(f"Keeping your edits to {name}.")
