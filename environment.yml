@@ -21,6 +21,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.1
   - pillow>=10.0.1
+  - psutil>=5.9
   - python-libsbml>=5.20
   - scipy>=1.11.1
   # The printed form of a derived formula, and so the ledger's text, depends on SymPy's release.

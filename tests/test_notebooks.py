@@ -1,6 +1,7 @@
 """The book's pairs of notebooks, and a sync that never loses a reader's work."""
 
 import base64
+import contextlib
 import io
 import os
 import subprocess
@@ -87,6 +88,7 @@ def refusal(*names):
 def pair(tmp_path, monkeypatch):
     """A synced pair in ./book. Kernels are slow to start, so cells are not run."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(kernels, "prepared", contextlib.nullcontext)
     monkeypatch.setattr(kernels, "execute", lambda *_: None)
     page = notebook_with(tmp_path / "book", "a = 1", "b = 1", "c = 1")
     notebooks.sync([])

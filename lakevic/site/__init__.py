@@ -2,7 +2,7 @@
 
 =========================  ==========================================================================
 To drive a build           builder, extension, assembly, contents, interrupts
-To run and sync notebooks  notebooks, kernels, pairs, halves, ancestry
+To run and sync notebooks  notebooks, kernels, forks, fork_server, pairs, halves, ancestry
 To keep a reader's files   sources, record, published, output, atomic
 To make the pages' text    pages, chapters, links, errata, summaries, edits, provenance, explorer/
 To cite them               citations, addresses

@@ -1,7 +1,10 @@
 """The package's wheel and source archive, so that whoever has the site can install and rebuild it."""
 
+import contextlib
 import subprocess
 import sys
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from html import escape
 from pathlib import Path
 
@@ -13,6 +16,15 @@ _NONE = (
     "<p>This site was built from an installed copy of <code>lakevic</code>, so it holds no archive of the "
     "code. Install it from where that copy came.</p>"
 )
+
+
+@contextlib.contextmanager
+def writing(folder: Path) -> Iterator[None]:
+    """Build both on another core while the block runs."""
+    with ThreadPoolExecutor(1) as pool:
+        written = pool.submit(write, folder)
+        yield
+        written.result()
 
 
 def write(folder: Path) -> None:

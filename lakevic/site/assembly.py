@@ -1,5 +1,6 @@
 """Run the notebooks, gather the ledger, and make the text of every page and the files that pages link to."""
 
+import contextlib
 import shutil
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -24,6 +25,7 @@ from lakevic.site import (
     downloads,
     edits,
     figures,
+    kernels,
     links,
     notebooks,
     pages,
@@ -37,18 +39,22 @@ _INSTALL = "<!-- install -->"
 
 def assemble(root: Path, names: list[str], site: Path, *, pdf: bool) -> tuple[dict[str, str], list[Result]]:
     """The text of each of the pages `names`, for Sphinx, and the ledger. Run it in the folder `root`."""
-    keys = _checked_keys(root, names)
     sources = {name: root / f"{name}.md" for name in names if (root / f"{name}.md").exists()}
-    superseded = chapters.superseded_checks(sources, keys)
-    executed = _execute(root, {name: page for name, page in sources.items() if name not in superseded})
+    paired = {name: page for name, page in sources.items() if notebooks.is_notebook(page)}
+    with kernels.prepared(len(paired)) as launch:
+        keys = _checked_keys(root, names)
+        superseded = chapters.superseded_checks(sources, keys)
+        executed = _execute(root, launch, {name: paired[name] for name in paired if name not in superseded})
     results = list(_gather(executed, keys))
     titles = {
         key: notebooks.title(executed[f"book/{key}"]) if f"book/{key}" in executed else key for key in keys
     }
 
-    _write_files(root, site, results, sources)
-    downloads.write(root, site, executed, keys)
-    figures.extract(site, executed)
+    marked = "".join(page.read_text(encoding="utf-8-sig") for page in sources.values())
+    with archives.writing(site / "downloads") if _INSTALL in marked else contextlib.nullcontext():
+        _write_files(root, site, results, sources, with_cover=cover.FILE in marked)
+        downloads.write(root, site, executed, keys)
+        figures.extract(site, executed)
     notices = edits.Notices(root, results)
     texts = dict(superseded)
     for name, notebook in executed.items():
@@ -75,9 +81,9 @@ def _checked_keys(root: Path, names: list[str]) -> list[str]:
     return sorted(papers.keys(), key=lambda key: [*names, f"book/{key}"].index(f"book/{key}"))
 
 
-def _execute(root: Path, sources: Mapping[str, Path]) -> dict[str, NotebookNode]:
-    paired = {name: page for name, page in sources.items() if notebooks.is_notebook(page)}
-    executed = notebooks.run_all(list(paired.values()), edits.lessons_on_edited_data(root, paired))
+def _execute(root: Path, launch: kernels.Launch, paired: Mapping[str, Path]) -> dict[str, NotebookNode]:
+    executed = {page: notebooks.read(page) for page in paired.values()}
+    kernels.execute(launch, executed, edits.lessons_on_edited_data(root, paired))
     return {name: executed[page] for name, page in paired.items()}
 
 
@@ -89,17 +95,16 @@ def _gather(executed: Mapping[str, NotebookNode], keys: list[str]) -> Iterator[R
         yield replace(result, page=page_of[result.anchor].removeprefix("book/"))
 
 
-def _write_files(root: Path, site: Path, results: list[Result], sources: Mapping[str, Path]) -> None:
+def _write_files(
+    root: Path, site: Path, results: list[Result], sources: Mapping[str, Path], *, with_cover: bool
+) -> None:
     for name in published.data_files(root, sources.values()):
         (site / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(root / name, site / name)
     (site / "references.bib").write_text(citations.references(root), encoding="utf-8")
     (site / "ledger.csv").write_text(to_csv(results), encoding="utf-8", newline="")
     spreadsheet.write(results, site / "ledger.xlsx")
-    pages_text = "".join(page.read_text(encoding="utf-8-sig") for page in sources.values())
-    if _INSTALL in pages_text:
-        archives.write(site / "downloads")
-    if cover.FILE in pages_text:
+    if with_cover:
         (site / figures.FOLDER).mkdir(parents=True)
         (site / cover.FILE).write_bytes(cover.png())
 

@@ -68,11 +68,13 @@ def _require(extra: str, *modules: str) -> None:
 
 
 def _build(folder: Path, pdf: bool) -> None:
-    from lakevic.site import contents, sources
+    from lakevic.site import sources
 
-    if pdf:  # It takes seconds to import.
-        from lakevic.site import printing
-    browser = printing.require_browser() if pdf else None
+    browser = None
+    if pdf:
+        from lakevic.site import contents, printing  # They take seconds to import.
+
+        browser = printing.require_browser()
     for name in sources.write(folder):
         print(f"Keeping your edits to {name}.")
     target = (folder / "_build" / "html").resolve()

@@ -11,7 +11,6 @@ from nbformat import NotebookNode
 from lakevic.display import SVG_MIME
 from lakevic.site import addresses, notebooks
 from lakevic.site.pages import raw_html
-from lakevic.site.sbml import sbml_files
 
 PDF_NAME = "lakevic.pdf"
 
@@ -23,6 +22,8 @@ def supplement(key: str) -> str:
 
 def write(root: Path, site: Path, executed: Mapping[str, NotebookNode], keys: list[str]) -> None:
     """Write the notebooks that offer downloads, as they ran, and each paper's models."""
+    from lakevic.site.sbml import sbml_files  # It is large, so not while the kernels run.
+
     folder = site / "downloads"
     folder.mkdir(parents=True, exist_ok=True)
     for name, notebook in executed.items():

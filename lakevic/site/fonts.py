@@ -19,7 +19,7 @@ _COPYRIGHT, _TRADEMARK, _LICENCE = 0, 7, 13
 
 def write_mathematics(static: Path, pages: Iterable[str]) -> None:
     """Write STIX Two Math for the formulas in `pages`, and its licence, where `math.css` looks for them."""
-    tokens = {text for page in pages for text in re.findall(r"([^>]+)</m(?:[ino]|text)>", page)}
+    tokens = {text for page in pages for text in re.findall(r">([^<>]+)</m(?:[ino]|text)>", page)}
     font = TTFont(_packaged("ziamath", "ziamath/fonts/STIXTwoMath-Regular.ttf"), recalcTimestamp=False)
     notice = "\n".join(font["name"].getDebugName(record) for record in (_COPYRIGHT, _TRADEMARK, _LICENCE))
     (static / "fonts").mkdir(exist_ok=True)

@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
@@ -19,7 +20,7 @@ from nbformat import NotebookNode, v4
 
 from lakevic import drawing
 from lakevic.errors import BuildError, InputError
-from lakevic.site import interrupts
+from lakevic.site import forks, interrupts
 
 _SETTINGS = {
     # Small arrays gain nothing from threads, and two kernels run at once.
@@ -29,6 +30,7 @@ _SETTINGS = {
     "PYTHONSTARTUP": "",
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",
 }
+_AT_ONCE = 2
 _LONGEST_SOCKET_PATH = 100
 # Importing SymPy, SciPy and pandas makes many objects and little garbage.
 _STARTUP = """
@@ -49,36 +51,53 @@ def environment() -> Iterator[dict[str, str]]:
         yield _SETTINGS | {"IPYTHONDIR": folder}
 
 
-def execute(notebooks: Mapping[Path, NotebookNode], forgiven: Collection[Path] = ()) -> None:
+class Launch(NamedTuple):
+    """How kernels are started."""
+
+    variables: dict[str, str]
+    forker: forks.Forker | None
+
+
+@contextlib.contextmanager
+def prepared(count: int) -> Iterator[Launch]:
+    """Make ready for so many kernels. Their libraries load while the block goes on."""
+    with interrupts.as_exceptions(), environment() as settings:
+        variables, forking = os.environ | settings, forks.AVAILABLE and count > _AT_ONCE
+        with forks.forker(variables) if forking else contextlib.nullcontext() as forker:
+            yield Launch(variables, forker)
+
+
+def execute(launch: Launch, notebooks: Mapping[Path, NotebookNode], forgiven: Collection[Path] = ()) -> None:
     """Give notebooks their outputs, two at a time, which keeps a build within 1 GB.
 
     A failed cell or a warning is an error, except in the `forgiven`, which show it in the cell's place.
     """
-    stop = threading.Event()
-    with interrupts.as_exceptions(), environment() as settings:
-        pool = ThreadPoolExecutor(2)
+    stop, pool = threading.Event(), ThreadPoolExecutor(_AT_ONCE)
 
-        def run(page: Path) -> None:
-            asyncio.run(_run(page, notebooks[page], os.environ | settings, stop, page in forgiven))
-            _settle_complaints(page, notebooks[page], page in forgiven)
+    def run(page: Path) -> None:
+        asyncio.run(_run(page, notebooks[page], launch, stop, page in forgiven))
+        _settle_complaints(page, notebooks[page], page in forgiven)
 
-        try:
-            # With the longest first, the two kernels finish together.
-            list(pool.map(run, sorted(notebooks, key=lambda page: -len(notebooks[page].cells))))
-        finally:
-            stop.set()
-            pool.shutdown(cancel_futures=True)
+    try:
+        # With the longest first, the two kernels finish together.
+        list(pool.map(run, sorted(notebooks, key=lambda page: -len(notebooks[page].cells))))
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
 
 
 async def _run(
-    page: Path, notebook: NotebookNode, variables: dict[str, str], stop: threading.Event, go_on: bool
+    page: Path, notebook: NotebookNode, launch: Launch, stop: threading.Event, go_on: bool
 ) -> None:
+    variables, forker = launch
     # With no folder of kernels to search, "python3" is ipykernel in this Python.
     kernel = AsyncKernelManager(
         kernel_name="python3",
         kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
         **_transport(Path(variables["IPYTHONDIR"])),
     )
+    if forker:
+        forker.provide(kernel)
     client = NotebookClient(notebook, kernel, timeout=300, record_timing=False, coalesce_streams=True)
     client.extra_arguments, client.allow_errors = ["--log-level=ERROR"], go_on
     try:

@@ -62,8 +62,9 @@ def run(page: Path) -> NotebookNode:
 
 def run_all(pages: list[Path], forgiven: Collection[Path] = ()) -> dict[Path, NotebookNode]:
     """Run notebooks. If one cannot be read, none is run."""
-    notebooks = {page: read(page) for page in pages}
-    kernels.execute(notebooks, forgiven)
+    with kernels.prepared(len(pages)) as launch:
+        notebooks = {page: read(page) for page in pages}
+        kernels.execute(launch, notebooks, forgiven)
     return notebooks
 
 

@@ -64,7 +64,7 @@ def _linked(root: Path, pages: Iterable[Path]) -> set[Path]:
     sources, found = list(files(root, ("book", "data"))), set()
     for page in pages:
         text = _text(page)
-        for path in (root / name for name in sources):
+        for path in (root / name for name in sources if name.rpartition("/")[2] in text):
             address = Path(os.path.relpath(path, page.parent)).as_posix()
             if address in text and re.search(
                 rf"""(?m)(["'(<]|\}} +)(\./)?{re.escape(address)}(["')>]| *$)""", text

@@ -14,10 +14,15 @@ from lakevic.ledger.result import Result
 from lakevic.typeset import place_label
 
 INDEX = "_static/search-index.js"
+# One at a time, since libxml2 takes seconds over their union.
 _UNSEARCHED = (
-    "//script | //style | //annotation | //svg | //form | //summary | //table[contains(@class, 'ledger')]"
-    "| //*[contains(@class, 'cell_input') or contains(@class, 'headerlink') or contains(@class, 'finder')]"
-    "| //*[contains(@class, 'toctree-wrapper')] | //section[@id='this-paper-s-ledger']"
+    "//table[contains(@class, 'ledger')]",
+    "//section[@id='this-paper-s-ledger']",
+    *(f"//{tag}" for tag in ("script", "style", "annotation", "svg", "form", "summary")),
+    *(
+        f"//@class[contains(., '{name}')]/.."
+        for name in ("cell_input", "headerlink", "finder", "toctree-wrapper")
+    ),
 )
 # As plain text, a fraction or a power would read as a product.
 _NOT_PLAIN = "//div[@class='formula'] | //span[@class='math'][.//mfrac or .//msup or .//msubsup or .//msqrt]"
@@ -59,7 +64,7 @@ def _kind(page: str, keys: set[str]) -> str:
 def _passages(page: Path, claims: Mapping[str, Result]) -> Iterator[dict[str, Any]]:
     """A page's claims and then its sections, each with the text that no smaller one has."""
     (tree,) = html.document_fromstring(page.read_text(encoding="utf-8")).xpath("(//article)[1]")
-    for element in tree.xpath(_UNSEARCHED):
+    for element in (each for path in _UNSEARCHED for each in tree.xpath(path)):
         element.drop_tree()
     for formula in tree.xpath(_NOT_PLAIN):
         formula.clear(keep_tail=True)

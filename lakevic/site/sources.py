@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 
 from lakevic.datafiles import shipped_sources
-from lakevic.site import atomic, pairs, record
+from lakevic.site import atomic, record
 from lakevic.site.published import book_files, files
 from lakevic.site.record import checksum
 
@@ -33,6 +33,8 @@ def write(folder: Path) -> list[str]:
     kept = [] if folder == shipped else _upgrade(folder, shipped)
     for twin in (folder / name for name in kept if name.endswith(".ipynb")):
         if not twin.with_suffix(".md").exists():
+            from lakevic.site import pairs  # Jupytext is slow to import, and seldom needed here.
+
             pairs.Pair(twin.with_suffix(".md")).store_markdown()
     return kept
 
