@@ -12,6 +12,7 @@ import casadi
 import numpy as np
 from numpy.typing import NDArray
 
+from lakevic.solvers.chain import Interval
 from lakevic.solvers.field import Array
 from lakevic.solvers.ipopt import Maximiser
 from lakevic.solvers.problem import Problem, evaluate
@@ -119,19 +120,18 @@ class Programme:
 
     def __init__(self, like: Path, worth: float, effort: Mapping[str, float]) -> None:
         self.like, self.worth, self.sizes = like, worth, like.sizes
-        problem, mesh, count = like.problem, like.mesh, len(like.mesh) - 1
+        mesh, sizes = like.mesh, casadi.DM(np.tile(self.sizes, _STAGES))
         self.steps = np.repeat(np.diff(mesh), _STAGES)[None, :]
-        stages = casadi.MX.sym("stages", len(self.sizes), _STAGES * count)
-        shares = casadi.MX.sym("shares", len(like.shares), count)
-
-        speeds, rewards = problem.flow.map(_STAGES * count)(
-            stages * casadi.DM(np.tile(self.sizes, _STAGES * count)),
-            shares[:, np.repeat(np.arange(count), _STAGES).tolist()],
+        before, stages = casadi.SX.sym("before", len(self.sizes)), casadi.SX.sym("stages", *sizes.shape)
+        held, constants = casadi.SX.sym("held", len(like.shares)), casadi.SX.sym("constants", 1 + _STAGES)
+        speeds, rewards = like.problem.flow.map(_STAGES)(stages * sizes, held)
+        gaps = casadi.horzcat(before, stages) @ _slopes(_KNOTS[1:]).T - constants[0] * speeds / sizes
+        interval = Interval(before, stages, held, constants, casadi.vec(gaps), rewards @ constants[1:])
+        steps_and_weights = np.vstack(
+            [np.diff(mesh), _by_interval(_weights(mesh, like.discount))[0].T / worth]
         )
-        changes = casadi.horzcat(casadi.DM(like.points[:, :1] / self.sizes), stages) @ _differences(count)
-        gaps = changes - speeds * casadi.DM(self.steps / self.sizes)
-        value = casadi.dot(rewards, _weights(mesh, like.discount)) / worth
-        self.maximiser = Maximiser(stages, shares, gaps, value, np.exp(-like.discount * mesh[1:-1]), effort)
+        start, discounts = like.points[:, :1] / self.sizes, np.exp(-like.discount * mesh)
+        self.maximiser = Maximiser(interval, start, steps_and_weights, discounts, effort)
 
     def solve(self, guess: Path) -> Path:
         """The local optimum that IPOPT reaches from a path on this mesh, or how far it got."""
@@ -165,14 +165,6 @@ def _basis(fractions: Array) -> Array:
 def _slopes(fractions: Array) -> Array:
     """The same for its slope."""
     return (np.vander(fractions, _STAGES, increasing=True) * np.arange(1, _STAGES + 1)) @ _BASIS[1:]
-
-
-def _differences(count: int) -> casadi.DM:
-    """The matrix that takes the heights at all the knots to the slopes at all the stages."""
-    interval, stage, knot = np.indices((count, _STAGES, _STAGES + 1)).reshape(3, -1)
-    rows, columns = (_STAGES * interval + knot).tolist(), (_STAGES * interval + stage).tolist()
-    entries = casadi.DM(_slopes(_KNOTS[1:])[stage, knot])
-    return casadi.DM.triplet(rows, columns, entries, _STAGES * count + 1, _STAGES * count)
 
 
 def _by_interval(stages: Array) -> Array:

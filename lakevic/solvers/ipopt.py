@@ -7,6 +7,7 @@ import casadi
 import numpy as np
 from numpy.typing import NDArray
 
+from lakevic.solvers.chain import Interval, chained
 from lakevic.solvers.field import Array
 
 # What a jump across a control's whole range costs, as a share of the value. Without it the policy rings
@@ -43,6 +44,8 @@ CLOSE_SKETCH = {**FREE_SKETCH, "mu_init": 1e-3}
 EXACT = {"tol": 1e-9, "mu_init": 1e-3, "max_iter": 300}
 # Where fleets come in bursts, the last digits cost hundreds of steps, spent on a future that weighs nothing.
 NEARLY_EXACT = {**EXACT, "tol": 1e-5}
+# A barrier of the usual strength would first push a path that is all but optimal away from its optimum.
+WARM = {"mu_init": 1e-6}
 # Keeping some of the barrier stops IPOPT from wandering where the controls hardly matter. Each control on
 # each interval then loses at most one part in ten million of the value.
 DAMPED = {"tol": 1e-4, "mu_init": 1e-2, "mu_target": 1e-4, "max_iter": 300}
@@ -62,24 +65,22 @@ class Solution(NamedTuple):
 
 
 class Maximiser:
-    """Seeks the `points` and `shares` that close the `gaps` and give most `value`, which should be near 1.
+    """Seeks the states and controls that close every interval's gaps and gain most, about 1 in all.
 
-    `discounts` weigh the jumps in the controls between one interval and the next.
+    `constants` has a column for each interval. `discounts` has the factor at each time of the mesh.
     """
 
     def __init__(
         self,
-        points: casadi.MX,
-        shares: casadi.MX,
-        gaps: casadi.MX,
-        value: casadi.MX,
+        interval: Interval,
+        start: Array,
+        constants: Array,
         discounts: Array,
         effort: Mapping[str, float],
     ) -> None:
-        jumps = casadi.sum1((shares[:, 1:] - shares[:, :-1]) ** 2)
-        loss = _SIZE * (_COST_OF_A_JUMP * casadi.dot(jumps, discounts[None, :]) - value)
-        programme = {"x": casadi.veccat(points, shares), "f": loss, "g": casadi.vec(gaps)}
-        options: dict[str, Any] = {**_OPTIONS, "ipopt": {**_IPOPT, **effort}}
+        scaled = interval._replace(gain=_SIZE * interval.gain)
+        programme, derivatives = chained(scaled, start, constants, _SIZE * _COST_OF_A_JUMP * discounts[1:-1])
+        options: dict[str, Any] = {**_OPTIONS, **derivatives, "ipopt": {**_IPOPT, **effort}}
         self.solver = casadi.nlpsol("path", "ipopt", programme, options)
 
     def solve(self, points: Array, shares: Array, floored: NDArray[np.bool_]) -> Solution:
@@ -96,14 +97,14 @@ class Maximiser:
         unfinished = report["return_status"] == "Maximum_Iterations_Exceeded"
         if not (report["success"] or (unfinished and np.abs(result["g"].full()).max() < _NEARLY_FEASIBLE)):
             raise NotConvergedError(report["return_status"].replace("_", " ").lower())
-        found, chosen = np.split(result["x"].full().ravel(), [points.size])
+        found, chosen = np.split(result["x"].full().reshape(shares.shape[1], -1).T, [-len(shares)])
         return Solution(
             found.reshape(points.shape, order="F"),
-            chosen.reshape(shares.shape, order="F"),
+            chosen,
             result["lam_g"].full().reshape(points.shape, order="F") / _SIZE,
             report["success"],
         )
 
 
 def _packed(points: Array, shares: Array) -> Array:
-    return np.concatenate([points.ravel(order="F"), shares.ravel(order="F")])
+    return np.vstack([points.reshape((-1, shares.shape[1]), order="F"), shares]).ravel(order="F")

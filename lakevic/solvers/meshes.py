@@ -9,12 +9,12 @@ from scipy.ndimage import maximum_filter1d
 
 from lakevic.solvers.collocation import Path, Programme
 from lakevic.solvers.field import Array
-from lakevic.solvers.ipopt import DAMPED, NotConvergedError
+from lakevic.solvers.ipopt import DAMPED, WARM, NotConvergedError
 from lakevic.solvers.problem import Problem
 
 _COARSE_INTERVALS, _SKETCH_INTERVALS, _MOST_INTERVALS = 20, 50, 3000
 _PATIENCE, _MOST_ROUNDS = 3, 9
-_LENGTHENING = 1.5
+_LENGTHENING, _FEW_CUTS = 1.5, 1.15
 _DEFECT, _REGRET, _SETTLED = 3e-3, 3e-4, 1e-4
 
 
@@ -59,10 +59,11 @@ def refine(path: Path, worth: float, effort: Mapping[str, float]) -> Path:
             pieces = maximum_filter1d(pieces, 2 * done + 1)
         if pieces.sum() > _MOST_INTERVALS:
             break
+        warm = WARM if done and pieces.mean() < _FEW_CUTS else {}
         path = path.on(_cut(path.mesh, pieces))
         if not trouble:
             with contextlib.suppress(NotConvergedError):
-                path = Programme(path, worth, effort).solve(path)
+                path = Programme(path, worth, {**effort, **warm}).solve(path)
         if trouble := not path.converged:
             path = Programme(path, worth, DAMPED).solve(path)
     raise NotConvergedError("the path changes too often for so long a horizon, or blows up")

@@ -12,6 +12,7 @@ from functools import cached_property
 import casadi
 import numpy as np
 
+from lakevic.solvers.chain import Interval
 from lakevic.solvers.collocation import Path, knots
 from lakevic.solvers.field import Array
 from lakevic.solvers.ipopt import Maximiser
@@ -38,28 +39,28 @@ class Sketcher:
         self.like, self.sizes = like, like.sizes
         self.start, self.steps = like.points[:, :1] / self.sizes, np.diff(like.mesh)
         before, after = (casadi.SX.sym(name, len(self.sizes)) for name in ("before", "after"))
-        held, step = casadi.SX.sym("held", len(like.shares)), casadi.SX.sym("step")
+        held, step, weight = (
+            casadi.SX.sym("held", len(like.shares)),
+            casadi.SX.sym("step"),
+            casadi.SX.sym("weight"),
+        )
         speed, reward = like.problem.flow(after * self.sizes, held)
         gap = after - before - step * speed / self.sizes
-        interval = casadi.Function("interval", [after, before, held, step], [gap, reward])
-        self.stepper = casadi.rootfinder("stepper", "newton", interval, _NEWTON)
-
-        count = len(self.steps)
-        ends = casadi.MX.sym("ends", len(self.sizes), count)
-        shares = casadi.MX.sym("shares", len(like.shares), count)
-        beginnings = casadi.horzcat(self.start, ends[:, :-1])
-        gaps, rewards = interval.map(count)(ends, beginnings, shares, self.steps[None, :])
-        value = casadi.dot(rewards, _weights(like)) / worth
-        self.maximiser = Maximiser(
-            ends, shares, gaps, value, np.exp(-like.discount * like.mesh[1:-1]), effort
+        euler = casadi.Function("euler", [after, before, held, step], [gap])
+        self.stepper = casadi.rootfinder("stepper", "newton", euler, _NEWTON)
+        interval = Interval(before, after, held, casadi.vertcat(step, weight), gap, weight * reward)
+        constants, discounts = (
+            np.vstack([self.steps, _weights(like) / worth]),
+            np.exp(-like.discount * like.mesh),
         )
+        self.maximiser = Maximiser(interval, self.start, constants, discounts, effort)
 
     def solve(self, held: Array) -> Sketch:
         """The local optimum that IPOPT reaches from these constant controls, or how far it got."""
         problem, mesh, points = self.like.problem, self.like.mesh, [self.start]
         # IPOPT is several times as quick from the steps' own path as from the true one.
         for step in self.steps:
-            points.append(self.stepper(points[-1], points[-1], held, step)[0].full())
+            points.append(self.stepper(points[-1], points[-1], held, step).full())
         found = self.maximiser.solve(np.hstack(points[1:]), np.tile(held, len(self.steps)), problem.floored)
         corners = np.hstack([self.start, found.points]) * self.sizes
         lines = np.array([np.interp(knots(mesh), mesh, row) for row in corners])
