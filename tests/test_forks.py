@@ -59,6 +59,19 @@ def test_a_forked_kernel_shows_what_a_fresh_one_does(launch, tmp_path):
     assert outputs(launch, tmp_path, SURROUNDINGS) == fresh
 
 
+@pytest.mark.parametrize(
+    ("library", "shared"),
+    [("", True), ("threading.Thread(target=time.sleep, args=[200], daemon=True).start()", False)],
+)
+def test_imports_are_shared_unless_a_library_starts_a_thread(tmp_path, monkeypatch, library, shared):
+    # pandas tries to import this, and does without.
+    (tmp_path / "numexpr.py").write_text(f"import threading, time\n{library}\nraise ImportError")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    probe = "import psutil, sys; print(psutil.Process().parent().num_threads(), 'pandas' in sys.modules)"
+    with kernels.prepared(3) as launch:
+        assert outputs(launch, tmp_path, [probe])[0].text == f"1 {shared}\n"
+
+
 def test_a_notebook_leaves_nothing_for_the_next_even_if_its_kernel_dies(launch, tmp_path):
     with pytest.raises(BuildError, match=r"toy\.md: the kernel did not finish"):
         outputs(launch, tmp_path, ["import os, sympy; sympy.pi = 3", "os._exit(1)"])

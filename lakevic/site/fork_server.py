@@ -12,6 +12,8 @@ import signal
 import sys
 from pathlib import Path
 
+import psutil
+
 from lakevic import drawing
 
 # With some that these import on first use.
@@ -23,7 +25,11 @@ _LIBRARIES = (
 
 def serve() -> None:
     """Answer until the input closes, as it does even if the build is killed, and then end every kernel."""
-    _import_libraries()
+    if "--bare" not in sys.argv:
+        _import_libraries()
+        if psutil.Process().num_threads() > 1:
+            # A fork could inherit a lock that a library's thread holds. Let each kernel do its own imports.
+            os.execv(sys.executable, [*sys.orig_argv, "--bare"])
     kernels = []
     with contextlib.suppress(BrokenPipeError):
         for line in sys.stdin:

@@ -26,6 +26,8 @@ _SETTINGS = {
     # Small arrays gain nothing from threads, and two kernels run at once.
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
+    # pandas imports PyArrow if it is installed, and its thread would rule out sharing the imports.
+    "JE_ARROW_MALLOC_CONF": "background_thread:false",
     "PYTHONHASHSEED": "0",
     "PYTHONSTARTUP": "",
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",
