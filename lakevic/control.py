@@ -100,7 +100,7 @@ def optimal_path(
     model, a stock is a state that only a control such as a catch, which is never negative, could take there.
 
     The policy is a timetable, with no feedback. If it holds a stock at an unstable level, as a catch below
-    K/2 does, a simulation drifts off in the end. A simulation may also lose a fleet that falls below 1e-14
+    K/2 does, a simulation drifts off in the end. A simulation may also lose a fleet that falls below 1e-90
     before it returns. In both cases the path shows what is meant.
 
     Examples
@@ -209,8 +209,7 @@ def present_value(
 ) -> float:
     """The integral of `reward`, discounted to time zero, along the model's path from `initial`.
 
-    As in `Model.simulate`, the absolute tolerance is 1e-14: choose units in which the states are far larger.
-    A state that falls below it and then recovers may be followed wrongly.
+    The tolerances are those of `Model.simulate`: choose units in which the reward is far above 1e-14.
 
     Parameters
     ----------

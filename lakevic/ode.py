@@ -189,6 +189,9 @@ class Model:
         A `Piecewise` rate switches at its threshold. A state that both sides push towards the threshold
         stays on it. In a `non_negative` model, a state stays at zero for as long as its rate is negative.
 
+        `tolerance` is relative, and the absolute tolerance is a thousandth of it. But a state that is a
+        factor of its own rate, with a rate per head that has a value at zero, can recover from 1e-90.
+
         Raises
         ------
         ValueError
@@ -222,10 +225,9 @@ class Model:
             raise _BadValueError("the times must be a sequence of finite numbers")
         numbers = list(values.values())
         if not (self._rules.thresholds or any(map(callable, numbers))):
-            run = trajectories.smooth_above_zero if self.non_negative else trajectories.smooth
-            if (
-                path := run(lambda state, _: self._rate(state, numbers), start, times, tolerance)
-            ) is not None:
+            rate, stocks = lambda state, _: self._rate(state, numbers), self._rules.never_reach_zero
+            path = trajectories.smooth(rate, stocks, start, times, tolerance, self.non_negative)
+            if path is not None:
                 return path
         return trajectories.switching(self._rules, start, values, times, tolerance, self.non_negative)
 

@@ -265,7 +265,6 @@ def test_a_swift_fleet_is_taxed_to_the_golden_rule(start):
     best = optimal_path(model, y * (x - 0.3), {"h": (0, 0.7)}, start, {}, **terms)
 
     def in_logarithms(t, state, tax):
-        """The fleet may fall far below the tolerance of `Model.simulate`."""
         stock, fleet = np.exp(state[:2])
         rent = fleet * (stock - 0.3) * math.exp(-0.1 * t)
         return R * (1 - stock) - fleet, 100 * ((1 - tax) * stock - 0.3), rent
@@ -274,6 +273,7 @@ def test_a_swift_fleet_is_taxed_to_the_golden_rule(start):
     for span in itertools.pairwise(best.path.index):
         state = solve_ivp(in_logarithms, span, state, args=(best.path.h[span[0]],), rtol=1e-8).y[:, -1]
     assert best.value == approx(state[2], rel=1e-3)
+    assert present_value(model, y * (x - 0.3), start, best.policy, **terms) == approx(state[2], rel=1e-3)
     # An owner who sets the effort directly can only do better.
     owned, golden = most_rapid_approach(start[0], 1e3, 0.3, **terms)
     assert 0.8 * owned < best.value < owned
@@ -299,6 +299,7 @@ def ask(**change):
         ({"reward": E * (x - cost)}, "needs a value for cost"),
         ({"reward": "E * x"}, "must be a SymPy expression"),
         ({"reward": sympy.Min(E * x, 10)}, "cannot use Min"),
+        ({"model": Model({x: -E * x * sympy.Max(0, 1 - K / x)})}, "cannot use Max"),
         ({"values": {"K": math.exp}}, "needs a constant K"),
         ({"discount": -0.1}, "discount must be zero or more"),
         ({"horizon": 0}, "horizon must be"),

@@ -84,6 +84,30 @@ def test_a_stock_recovers_from_very_few():
     assert EFFORT.simulate([50], values, [0, 90])[0, -1] == close(logistic(logistic(50, 30, h=3), 60))
 
 
+@pytest.mark.parametrize("turn", [10, 20, lambda _: 20])
+@pytest.mark.parametrize(("start", "non_negative"), [(1, True), (1, False), (-1, False)])
+@pytest.mark.parametrize("times", [[0, 40], [40, 0]])
+def test_a_state_returns_from_far_below_the_absolute_tolerance(turn, start, non_negative, times):
+    model = Model({x: x * (t - c), t: sympy.S.One}, non_negative=non_negative)
+    bottom = turn(0) if callable(turn) else turn
+    ends = np.array(times) * bottom / 20
+    # The logarithm is a parabola, which dips by 50 or 200 and comes back.
+    assert model.simulate([start, ends[0]], {"c": turn}, ends)[0, -1] == close(start)
+
+
+def test_a_few_founders_fill_the_lake_on_time():
+    assert Model({x: GROWTH}).simulate([1e-20], RULE, [0, 50])[0, -1] == close(logistic(1e-20, 50))
+
+
+@pytest.mark.parametrize(
+    "share", [sympy.Max(0, 1 - c / x), Piecewise((1 - c / x, c / x < 1), (0, True))], ids=["Max", "Piecewise"]
+)
+@pytest.mark.parametrize("effort", [0.5, lambda _: 0.5])
+def test_a_harvest_rule_may_divide_by_the_stock(share, effort):
+    path = Model({x: -h * x * share}, non_negative=True).simulate([80], {"h": effort, "c": 50}, [0, 2])
+    assert path[0, -1] == close(50 + 30 / math.e)
+
+
 def test_a_root_of_the_stock_is_never_taken_below_zero():
     model = Model({x: -sympy.sqrt(x)}, non_negative=True)
     assert model.simulate([1], {}, [0, 1, 3])[0] == close([1, 0.25, 0])

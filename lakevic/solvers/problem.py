@@ -30,6 +30,9 @@ class Problem:
     def __init__(
         self, rates: Rates, reward: sympy.Expr, bounds: Bounds, initial: Array, non_negative: bool
     ) -> None:
+        unknowns = {name: casadi.SX.sym(str(name)) for name in (*rates, *bounds)}
+        for rate in rates.values():  # Refuse a corner first, as SymPy may fail to put zero into it.
+            _translated(rate, unknowns)
         stocks = set(rates) if non_negative else _stocks(rates, bounds, initial)
         empty, idle = _empty(rates, bounds, initial, stocks)
         limits = [(0.0, 0.0) if control in idle else ends for control, ends in bounds.items()]

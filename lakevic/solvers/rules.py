@@ -37,11 +37,7 @@ class Rules:
     @cached_property
     def never_reach_zero(self) -> list[bool]:
         """For each state, whether its rate is in proportion to it."""
-        shares = (per_capita(rate, state) for state, rate in zip(self.states, self._rates, strict=True))
-        return [
-            share is not None and not share.xreplace({state: sympy.S.Zero}).has(sympy.zoo, sympy.nan)
-            for state, share in zip(self.states, shares, strict=True)
-        ]
+        return list(map(_is_proportional, self._rates, self.states))
 
     @cached_property
     def heights(self) -> Callable[..., Any]:
@@ -117,3 +113,12 @@ class Rules:
 def _height(test: sympy.Rel) -> tuple[sympy.Expr, bool]:
     height = test.gts - test.lts
     return (-height, False) if height.could_extract_minus_sign() else (height, True)
+
+
+def _is_proportional(rate: sympy.Expr, state: sympy.Symbol) -> bool:
+    if (share := per_capita(rate, state)) is None:
+        return False
+    try:
+        return not share.xreplace({state: sympy.S.Zero}).has(sympy.zoo, sympy.nan)
+    except UNDEFINED:  # SymPy cannot compare a pole with anything, as in Max(0, 1 - c / x).
+        return False

@@ -15,24 +15,57 @@ from lakevic.solvers.seasons import Schedule, spells
 
 Rate = Callable[[Array, float], Sequence[float]]
 
+_FAINTEST = 1e-100
 _MOST_STEPS = 100_000
 _MOST_IDLE_SWITCHES = 200
 _FAILED = "the solution does not reach the last time"
 
 
-def smooth(rate: Rate, initial: Array, times: Array, tolerance: float) -> Array:
-    """The path of a smooth system: a row a state and a column a time."""
+def smooth(
+    rate: Rate, stocks: Sequence[bool], initial: Array, times: Array, tolerance: float, non_negative: bool
+) -> Array | None:
+    """The path of a smooth system, a row a state and a column a time, or None if it needs `switching`.
+
+    If one of the `stocks`, whose rates are in proportion to them, grows from so little that the absolute
+    tolerance has blurred it, the run starts again with a finer one. For a stock that only dies that is slow.
+    """
+    run, noise = _above_zero if non_negative else _in_one_run, tolerance * 1e-3
+    present = np.array(stocks) & (initial != 0)
+    rows, direction = np.flatnonzero(present).tolist(), float(np.sign(times[-1] - times[0]))
+    blurred = False
+
+    def watched(state: Array, time: float) -> Sequence[float]:
+        nonlocal blurred
+        if blurred:
+            return [0.0] * len(state)
+        rates, levels = rate(state, time), state.tolist()
+        for row in rows:
+            if 0 < abs(levels[row]) < 1e6 * noise and direction * rates[row] / levels[row] > 0:
+                blurred = True
+        return rates
+
+    try:
+        path = run(watched, initial, times, tolerance, noise)
+    except ArithmeticError:
+        if not blurred:
+            raise
+    return run(rate, initial, times, tolerance, np.where(present, _FAINTEST, noise)) if blurred else path
+
+
+def _in_one_run(rate: Rate, initial: Array, times: Array, tolerance: float, noise: float | Array) -> Array:
     with warnings.catch_warnings(action="ignore"):  # A failure is raised below.
         path, report = odeint(
-            rate, initial, times, rtol=tolerance, atol=tolerance * 1e-3, mxstep=_MOST_STEPS, full_output=True
+            rate, initial, times, rtol=tolerance, atol=noise, mxstep=_MOST_STEPS, full_output=True
         )
     if "successful" not in report["message"] or not np.isfinite(path).all():
         raise ArithmeticError(f"{_FAILED}: {report['message']}")
     return path.T
 
 
-def smooth_above_zero(rate: Rate, initial: Array, times: Array, tolerance: float) -> Array | None:
-    """The same, or None if a state may have fallen below zero by more than the integrator's own noise."""
+def _above_zero(
+    rate: Rate, initial: Array, times: Array, tolerance: float, noise: float | Array
+) -> Array | None:
+    """The path, or None if a state may have fallen below zero by more than the integrator's own noise."""
     early, late = times.min(), times.max()
     floor = -min(tolerance, 1e-6 * initial.max())
     crossed, then, ahead = False, times[0], [0.0] * len(initial)
@@ -54,7 +87,7 @@ def smooth_above_zero(rate: Rate, initial: Array, times: Array, tolerance: float
         return rates
 
     try:
-        path = smooth(watched, initial, times, tolerance)
+        path = _in_one_run(watched, initial, times, tolerance, noise)
     except ArithmeticError:
         return None
     return None if crossed or path.min() < floor else np.maximum(path, 0.0)
@@ -143,9 +176,7 @@ class _Run:
         # A guard that waves, such as sin(t), could fail and recover several times within a long step.
         longest = min(self.span / 2000, max(0.02, self.span / 50_000)) if rules.waves else self.span / 100
         # A stock that only decays is followed to its last digits, since it may recover from very few.
-        floor = np.where(
-            np.array(rules.never_reach_zero) & motion.non_negative, 1e-100, self.tolerance * 1e-3
-        )
+        floor = np.where(rules.never_reach_zero, _FAINTEST, self.tolerance * 1e-3)
         return LSODA(
             lambda elapsed, state: motion.rate(mode, start + elapsed, state),
             0.0,
