@@ -45,6 +45,8 @@ def effects(fit: Fit) -> Floats:
 def factors(fit: Fit, count: int, rng: np.random.Generator) -> Floats:
     """Draws of the factors by which the shocks leave r, K and the last two biomasses wrong."""
     root = np.linalg.qr(effects(fit)[[0, 1, -2, -1]].T).R
+    # Rounding can decide a row's sign, and one seed would then give other draws on another processor.
+    root *= np.copysign(1, root.diagonal())[:, None]
     return np.exp(root.T @ rng.standard_normal((len(root), count)))
 
 

@@ -67,6 +67,17 @@ def test_each_interval_is_as_wide_as_the_spread_of_its_error_over_new_shocks():
     np.testing.assert_allclose(widths, 2 * 1.96 * np.linalg.norm(errors, axis=0), rtol=0.01)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_seed_s_draws_depend_on_the_covariance_alone(result, monkeypatch, order, sign):
+    """The signs in a QR factor do not, and can differ between processors."""
+    effects = sign * process.effects(result)[:, ::order]
+    monkeypatch.setattr(process, "effects", lambda _: effects)
+    root = np.linalg.cholesky((effects @ effects.T)[np.ix_([0, 1, -2, -1], [0, 1, -2, -1])])
+    expected = np.exp(root @ np.random.default_rng(5).standard_normal((4, 20)))
+    np.testing.assert_allclose(process.factors(result, 20, np.random.default_rng(5)), expected)
+
+
 def test_they_hold_the_others_and_the_msy_that_the_others_miss(result):
     for name, (low, high) in result.intervals_with_process_error.items():
         assert low < result.intervals[name][0] < result.intervals[name][1] < high
