@@ -22,7 +22,7 @@ def supplement(key: str) -> str:
 
 def write(root: Path, site: Path, executed: Mapping[str, NotebookNode], keys: list[str]) -> None:
     """Write the notebooks that offer downloads, as they ran, and each paper's models."""
-    from lakevic.site.sbml import sbml_files  # It is large, so not while the kernels run.
+    from lakevic.site.exports.sbml import sbml_files
 
     folder = site / "downloads"
     folder.mkdir(parents=True, exist_ok=True)

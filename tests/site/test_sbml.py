@@ -12,7 +12,7 @@ import roadrunner
 from lakevic import papers
 from lakevic.ledger import Ledger
 from lakevic.models import mayengo2014, mpele2014_hyacinth, mpele2014_taxation, nyakinda2015
-from lakevic.site.sbml import sbml_files
+from lakevic.site.exports.sbml import sbml_files
 
 BOOK = Path(__file__).resolve().parents[2] / "book"
 RULES = ("malthus", "logistic", "constant", "proportional", "quadratic", "holling")

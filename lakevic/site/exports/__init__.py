@@ -1,0 +1,1 @@
+"""What readers take away: notebooks, spreadsheets, SBML, PDFs, the wheel and the archive."""
