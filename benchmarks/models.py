@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 import numpy as np
+import sympy
 
 from lakevic import papers
 from lakevic.models import mayengo2014 as pollution
@@ -12,9 +13,19 @@ from lakevic.models import mpele2014_hyacinth as hyacinth
 from lakevic.models import mpele2014_taxation as taxation
 from lakevic.models import nakiyende2015 as schaefer
 from lakevic.models import nyakinda2015 as logistic
+from lakevic.ode import Model
 
 TARGET_SECONDS = 1
 REPEATS = 5
+
+
+def with_reserve_and_toxicant() -> Model:
+    """The pollution model as a reader might extend it."""
+    x, y, z, C, s1, s2, r3, k3, Q, g, u1, u2, w = sympy.symbols("x y z C s1 s2 r3 k3 Q g u1 u2 w")
+    deaths = {pollution.d1: u1 * C, pollution.d2: u2 * C}
+    rates = {state: rate.subs(deaths) for state, rate in pollution.MODEL.rates.items()}
+    rates[x] += s2 * z - s1 * x
+    return Model(rates | {z: r3 * z * (1 - z / k3) + s1 * x - s2 * z, C: Q - g * C - w * C * (x + y)})
 
 
 def calls() -> dict[str, Callable[[], object]]:
@@ -26,10 +37,14 @@ def calls() -> dict[str, Callable[[], object]]:
     perch, landed = lake.parameters("perch"), lake.table("catches").perch.loc[1996:] / 1000
     rest, efforts = [20, 20, 20, 20, 30, 10], np.linspace(0, 100, 100)
     season = {"E": lambda t: 10 * (t % 1 > 0.25)}
+    extended = with_reserve_and_toxicant()
+    toxic = pollution.with_predation(polluted, 0.15) | {"s1": 0.2, "s2": 0.1, "r3": 0.6, "k3": 2e5}
+    toxic |= {"Q": 1, "g": 0.5, "u1": 0.2, "u2": 0.1, "w": 1e-6}
     return {
         "baseline: simulate, six states": lambda: taxation.MODEL.simulate([10] * 6, taxed, [0, 50]),
         "simulate, 50 closed seasons": lambda: hyacinth.MODEL.simulate([200, 200], weedy | season, [0, 50]),
         "equilibria, two states": lambda: pollution.MODEL.equilibria(polluted),
+        "equilibria, four states, a reader's": lambda: extended.equilibria(toxic),
         "equilibria, six states": lambda: taxation.MODEL.equilibria(taxed),
         "sweep, 100 points, two states": lambda: hyacinth.MODEL.sweep("E", efforts, weedy),
         "sweep, 100 points, six states": lambda: taxation.MODEL.sweep("tau1", 27 * efforts, taxed),
@@ -51,11 +66,11 @@ def seconds(call: Callable[[], object]) -> float:
 
 
 def main() -> int:
-    print(f"{'':34}{'first':>10}{'warm':>10}   target {TARGET_SECONDS} s warm")
+    print(f"{'':36}{'first':>10}{'warm':>10}   target {TARGET_SECONDS} s warm")
     slowest = 0.0
     for name, call in calls().items():
         first, warm = seconds(call), float(np.median([seconds(call) for _ in range(REPEATS)]))
-        print(f"{name:34}{1000 * first:7.0f} ms{1000 * warm:7.1f} ms")
+        print(f"{name:36}{1000 * first:7.0f} ms{1000 * warm:7.1f} ms")
         slowest = max(slowest, warm)
     return int(slowest > TARGET_SECONDS)
 

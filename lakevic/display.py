@@ -40,6 +40,7 @@ PLOTTED_MIME = "application/vnd.lakevic.plotted+json"
 SVG_MIME = "application/vnd.lakevic.svg"
 SVG_VARIABLE = "LAKEVIC_WITH_SVG"
 """Set by the build of the site, which offers each figure as SVG too. A stored notebook has no need of it."""
+_SURE_DIGITS = 11
 _WIDTH_INCHES = 5.8
 _PIXELS_AN_INCH = 160
 _SHOWN_PIXELS_AN_INCH = 105
@@ -50,8 +51,8 @@ def say(text: str) -> None:
     emit(f'<p class="said">{text_html(text)}</p>', text)
 
 
-def listed(items: Iterable[Any], spec: str = ",.6g", *, last: str = " and ") -> str:
-    """Items as they stand in a sentence, with `last` before the last. `spec` is the format of floats.
+def listed(items: Iterable[Any], spec: str = "", *, last: str = " and ") -> str:
+    """Items as they stand in a sentence, with `last` before the last. `spec` is the format of numbers.
 
     Examples
     --------
@@ -69,16 +70,17 @@ def formula(*expressions: sympy.Basic, **named: sympy.Basic) -> None:
     emit("".join(map(formula_html, lines)), "\n".join(lines))
 
 
-def table(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = ",.6g") -> None:
+def table(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = "") -> None:
     """Show a whole table, with a named index as its first column.
 
-    `formats` is the format of floats: one for all, or one for each column that is not to have the default.
+    `formats` gives the format of each column that is not to have the default. One format alone is for every
+    column but a named index, which keeps its whole numbers, such as years, as they are.
     """
-    frame = frame.reset_index() if any(frame.index.names) else frame
-    default, by_column = (formats, {}) if isinstance(formats, str) else (",.6g", formats)
-    columns = {
-        name: [cell_text(value, by_column.get(name, default)) for value in frame[name]] for name in frame
-    }
+    labels = frame.index.names
+    frame = frame.reset_index() if any(labels) else frame
+    if isinstance(formats, str):
+        formats = {name: formats for name in frame if name not in labels or frame[name].dtype == float}
+    columns = {name: [cell_text(value, formats.get(name, "")) for value in frame[name]] for name in frame}
     rows = [
         "".join(f"<td>{text_html(cell)}</td>" for cell in row) for row in zip(*columns.values(), strict=True)
     ]
@@ -170,21 +172,23 @@ def _svg(canvas: "Figure") -> str:
         return file.getvalue()
 
 
-def cell_text(value: Any, spec: str = ",.6g") -> str:
-    """A value as a table or a sentence shows it."""
+def cell_text(value: Any, spec: str = "") -> str:
+    """A value as a table or a sentence shows it. With no `spec`, a float has six digits."""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, sympy.Basic):
         return f"${expression_tex(value)}$"
     if pd.isna(value):
         return "–"
-    if isinstance(value, float):
-        # "z" drops the sign of a rounded zero, and must follow any sign in the format.
-        return format(_settled(value), re.sub(r"^[-+ ]?", r"\g<0>z", spec))
-    return str(value)
+    if not isinstance(value, float | np.floating):
+        return format(value, spec) if isinstance(value, int | np.integer) else str(value)
+    # "z" drops the sign of a rounded zero, and must follow any alignment and sign in the format.
+    spec = re.sub(r"^((?:.?[<>=^])?[-+ ]?)z?", r"\1z", spec or ",.6g")
+    shown = len(re.sub(r"\D", "", format(value, spec)).lstrip("0"))
+    return format(_settled(float(value)) if shown < _SURE_DIGITS else value, spec)
 
 
-def _settled(value: float, digits: int = 11) -> float:
+def _settled(value: float, digits: int = _SURE_DIGITS) -> float:
     """Drop the last bits, which would tip a tie such as 141.25 either way on another machine."""
     return float(f"{value:.{digits}g}")
 

@@ -1,12 +1,14 @@
 """The values that a parameter may take, and the check that names those which are wrong."""
 
+import difflib
 import functools
+import itertools
 import math
 import re
 import sys
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
@@ -31,7 +33,35 @@ NON_NEGATIVE = Range(0, math.inf, "zero or more")
 SHARE = Range(0, 1, "from 0 to 1")
 
 
-def require(values: Mapping[str, Any], domain: Mapping[str, Range]) -> dict[str, float]:
+def by_name(values: Mapping[Any, Any]) -> dict[str, Any]:
+    """The values under their names. A key may be a name or a symbol, and of two for one name the later wins.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> by_name({"r": 0.4, "K": 100} | {sympy.Symbol("K"): 80})
+    {'r': 0.4, 'K': 80}
+    """
+    if not hasattr(values, "items"):
+        raise ValueError(f'the values must be given by name, as in {{"r": 0.5}}, not as {values!r}')
+    return {str(key): value for key, value in values.items()}
+
+
+def pick(values: Mapping[Any, Any], names: Collection[str], known: Collection[str] = ()) -> dict[str, Any]:
+    """The values of these `names`, in that order.
+
+    Any other name is ignored, with a warning if it looks like a slip for one of them and is not `known`.
+    """
+    values = by_name(values)
+    for name, meant in _near_names(tuple(values), tuple(names)):
+        if name not in known:
+            warn(f"{name!r} is ignored: did you mean {meant!r}?")
+    if missing := [name for name in names if name not in values]:
+        raise ValueError(f"the model needs a value for {', '.join(missing)}")
+    return {name: values[name] for name in names}
+
+
+def require(values: Mapping[Any, Any], domain: Mapping[str, Range]) -> dict[str, float]:
     """The values that `domain` names, as floats. Another name that is nearly one of those gives a warning.
 
     Raises
@@ -45,9 +75,7 @@ def require(values: Mapping[str, Any], domain: Mapping[str, Range]) -> dict[str,
     Traceback (most recent call last):
     ValueError: K must be positive, not -1
     """
-    warn_of_near_names(values.keys(), domain)
-    if missing := [name for name in domain if name not in values]:
-        raise ValueError(f"the model needs a value for {', '.join(missing)}")
+    values = pick(values, domain)
     numbers = {name: _number(values[name]) for name in domain}
     faults = [
         f"{name} must be {domain[name].words}, not {number:g}"
@@ -59,13 +87,6 @@ def require(values: Mapping[str, Any], domain: Mapping[str, Range]) -> dict[str,
     if faults:
         raise ValueError("; ".join(faults))
     return numbers
-
-
-def warn_of_near_names(given: Iterable[Any], wanted: Iterable[str], known: Iterable[str] = ()) -> None:
-    """Warn of each given name that is neither wanted nor `known`, but looks like a slip for a wanted one."""
-    for name, meant in _near_names(tuple(given), tuple(wanted)):
-        if name not in known:
-            warn(f"{name!r} is ignored: did you mean {meant!r}?")
 
 
 def warn(message: str) -> None:
@@ -81,13 +102,9 @@ def _number(value: Any) -> float:
 
 
 @functools.lru_cache(maxsize=256)
-def _near_names(given: tuple[Any, ...], wanted: tuple[str, ...]) -> list[tuple[str, str]]:
-    pairs = []
-    for name in (name for name in given if isinstance(name, str) and name not in wanted):
-        same = [other for other in wanted if _plain(name) == _plain(other)]
-        close = same or [other for other in wanted if _one_slip_apart(_plain(name), _plain(other))]
-        pairs += [(name, other) for other in close[:1]]
-    return pairs
+def _near_names(given: tuple[str, ...], wanted: tuple[str, ...]) -> list[tuple[str, str]]:
+    pairs = itertools.product([name for name in given if name not in wanted], wanted)
+    return [(name, meant) for name, meant in pairs if _is_near(_plain(name), _plain(meant))]
 
 
 def _plain(name: str) -> str:
@@ -99,17 +116,13 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", "".join(letters)).casefold().replace("lambda", "lamda")
 
 
-def _one_slip_apart(first: str, second: str) -> bool:
-    """Whether one letter added, changed or swapped turns one into the other. Digits must match."""
-    (short, short_digits), (long, long_digits) = sorted(
-        ((re.sub(r"\d", "", name), re.sub(r"\D", "", name)) for name in (first, second)),
-        key=lambda parts: len(parts[0]),
-    )
-    if short_digits != long_digits or len(short) < _LETTERS_FOR_A_TYPO:
-        return False
-    at = next((index for index, letter in enumerate(short) if letter != long[index]), len(short))
-    short, long = short[at:], long[at:]
-    return short == long[1:] or short[1:] == long[1:] or short == long[1::-1] + long[2:]
+def _is_near(first: str, second: str) -> bool:
+    """Whether two names are the same, or are long and differ by about a letter. Digits must match."""
+    if first == second:
+        return True
+    is_long = all(sum(map(str.isalpha, name)) >= _LETTERS_FOR_A_TYPO for name in (first, second))
+    digits_match = re.findall(r"\d", first) == re.findall(r"\d", second)
+    return is_long and digits_match and difflib.SequenceMatcher(None, first, second).ratio() >= 0.75
 
 
 def _callers_level() -> int:

@@ -47,8 +47,8 @@ class Paper:
         printed = self._parameters[name]["printed"]
         if isinstance(printed, str):
             return printed
-        if case is None:
-            raise ValueError(f"{name} differs by case: name one of {', '.join(self.cases)}")
+        if (case := str(case)) not in self.cases:
+            raise ValueError(f"{name} differs by case: name one of {', '.join(self.cases)}, not {case}")
         if case not in printed:
             raise fault(path, f"{name}.printed.{case}", "missing")
         return printed[case]

@@ -22,7 +22,7 @@ def symbol_tex(name: str) -> str:
         return rf"\frac{{d {symbol_tex(derivative[1])}}}{{d {symbol_tex(derivative[2])}}}"
     if name.endswith("_star"):
         return f"{{{symbol_tex(name.removesuffix('_star'))}^{{*}}}}"
-    head, *subscripts = re.findall(r"[A-Za-z]+|\d+", name)
+    head, *subscripts = re.findall(r"[^\W\d_]+|\d+", name) or [name]
     return _word_tex(head) + (f"_{{{' '.join(map(_word_tex, subscripts))}}}" if subscripts else "")
 
 

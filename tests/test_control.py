@@ -47,7 +47,7 @@ def test_a_constant_reward():
     [
         ({"discount": -1}, "discount must be zero or more"),
         ({"horizon": math.inf}, "horizon must be a finite number"),
-        ({"initial": [1, 2]}, "one value for each of x"),
+        ({"initial": [1, 2]}, "one number for each of x"),
         ({"reward": x - cost}, "needs a value for cost"),
     ],
 )

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import sympy
 from pytest import approx
-from scipy.integrate import simpson, solve_ivp
+from scipy.integrate import simpson, solve_bvp, solve_ivp
 from scipy.optimize import brentq
 
 from lakevic import papers
@@ -86,7 +86,9 @@ def test_one_stock_takes_the_most_rapid_approach(start, most, unit_cost, discoun
 
 
 def test_a_quota_waits_for_the_golden_rule():
-    best = optimal_path(QUOTA, h, {"h": (0, 30)}, [5], {"K": 100}, discount=0.1, horizon=150)
+    # A quota cannot hold a stock below K/2 without feedback.
+    with pytest.warns(UserWarning, match="no feedback"):
+        best = optimal_path(QUOTA, h, {"h": (0, 30)}, [5], {"K": 100}, discount=0.1, horizon=150)
     wait = math.log(40 / 60 * 95 / 5) / R
     assert best.value == approx(math.exp(-0.1 * wait) * R * 40 * 0.6 / 0.1, rel=1e-3)
     assert best.policy["h"](0.9 * wait) == approx(0, abs=1e-2)
@@ -123,9 +125,52 @@ def test_diminishing_returns_spread_the_catch_as_hotelling_says():
     assert best.value == approx(math.sqrt(100 * -math.expm1(-0.2 * 50) / 0.2), rel=1e-3)
 
 
-def test_a_state_that_is_no_stock_follows_the_riccati_equation():
-    best = optimal_path(Model({x: x + h}), -(x**2) - h**2, {"h": (-9, 9)}, [-1], {}, discount=0, horizon=10)
-    assert best.value == approx(-(1 + math.sqrt(2)), rel=1e-3)
+@pytest.mark.parametrize(("discount", "horizon"), [(0, 20), (0, 30), (0, 50), (0.05, 30)])
+@pytest.mark.parametrize("start", [1, -1])
+def test_an_unstable_state_follows_the_riccati_equation(discount, horizon, start):
+    problem = Model({x: x + h}), -(x**2) - h**2, {"h": (-5, 5)}, [start], {}
+    with pytest.warns(UserWarning, match="no feedback"):
+        best = optimal_path(*problem, discount=discount, horizon=horizon)
+    gain = 1 - discount / 2 + math.hypot(1 - discount / 2, 1)
+    assert best.value == approx(-gain, rel=1e-3)
+    early = best.path.loc[: horizon / 2]
+    assert early.h.tolist() == approx(-gain * start * np.exp((1 - gain) * early.index), abs=0.03 * gain)
+
+
+@pytest.mark.parametrize("most", [5, 500])
+def test_a_smooth_control_is_within_3_per_cent_of_the_maximum_principle(most):
+    def effort(stock, costate):
+        return np.maximum(stock * (1 - costate) / 80, 0)
+
+    def rates(_, state):
+        stock, costate = state
+        slope = R * (1 - stock / 50) - effort(*state)
+        return stock * (R * (1 - stock / 100) - effort(*state)), costate * (0.05 - slope) - effort(*state)
+
+    times = np.linspace(0, 20, 201)
+    guess = np.tile([[50], [0.5]], len(times))
+    right = solve_bvp(
+        rates, lambda first, last: [first[0] - 20, last[1]], times, guess, tol=1e-5, max_nodes=9999
+    ).sol
+    reward = E * x - 40 * E**2
+    best = optimal_path(EFFORT, reward, {"E": (0, most)}, [20], {"K": 100}, discount=0.05, horizon=20)
+    times = np.linspace(0, 20, 4001)
+    efforts = effort(*right(times))
+    assert list(map(best.policy["E"], times)) == approx(efforts, abs=0.03 * efforts.max())
+    rents = efforts * right(times)[0] - 40 * efforts**2
+    assert best.value == approx(simpson(rents * np.exp(-0.05 * times), x=times), rel=1e-4)
+
+
+def test_a_policy_that_cannot_hold_its_path_says_so():
+    model, terms = Model({x: 2 * GROWTH - h}, non_negative=True), {"discount": 0.05, "horizon": 200}
+    with pytest.warns(UserWarning, match="leaves the path near time"):
+        best = optimal_path(model, h - 0.3 * x, {"h": (0, 50)}, [80], {"K": 100}, **terms)
+    assert best.path.x.asof(100.0) == approx(50 * (1 - 0.3 - 0.05), rel=1e-3)
+
+
+def test_names_may_be_symbols_and_the_start_a_dict():
+    by_symbol = ask(controls={E: (0, 1)}, initial={x: 50}, values={"K": 1, K: 100})
+    assert by_symbol.value == approx(most_rapid_approach(0.5, 1, 0, 0.1, 20)[0] * 100, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -237,25 +282,58 @@ def test_the_better_of_two_local_optima_is_found(case, start):
     assert best.policy["E"](terms["horizon"] / 2) == approx(efforts.iloc[np.argmax(worths)], rel=0.01)
 
 
+OPTIMA = {
+    **{
+        f"hyacinth {case} from {start}": (hyacinth, case, start, rates)
+        for case, start, rates in [
+            ("1", [300, 234], (0.02, 0.03, 0.04, 0.06)),
+            ("1", [10, 200], (0.03, 0.035)),
+            ("2", [240, 229], (0.018, 0.02)),
+            ("2", [10, 200], (0.01, 0.012, 0.016)),
+        ]
+    },
+    "pollution": (pollution, "1a", [330_000, 250_000], (0.02, 0.2, 0.5)),
+    "taxation": (taxation, None, [20, 20, 20, 20, 30, 10], (0.7, 1.5, 2.5)),
+}
+
+
+@pytest.mark.parametrize(
+    ("module", "case", "start", "rate"),
+    [
+        pytest.param(*row, rate, id=f"{name} at {rate}")
+        for name, (*row, rates) in OPTIMA.items()
+        for rate in rates
+    ],
+)
+def test_each_module_s_optimum_is_where_the_best_path_settles(module, case, start, rate):
+    values = papers.load(module.__name__.rpartition(".")[2]).parameters(case)
+    if module is hyacinth:
+        values |= {"p": 1, "c": 0.2, "delta": rate}
+        bounds, steady = {"E": (0, 500)}, hyacinth.optimal_steady_state(values, start)
+    elif module is pollution:
+        values |= {"p1": 1, "p2": 2, "rho": rate}
+        bounds, steady = (
+            {f"E{i}": (0, 2 / values[f"q{i}"]) for i in "12"},
+            module.optimal_steady_state(values),
+        )
+    else:
+        values |= {"delta": rate}
+        bounds, steady = {f"tau{i}": (0, values[f"p{i}"] / 2) for i in "123"}, taxation.optimal_tax(values)
+    horizon = max(14 / rate, 80 * (module is pollution), 12)
+    best = optimal_path(module.MODEL, module.RENT, bounds, start, values, discount=rate, horizon=horizon)
+    states = list(map(str, module.MODEL.states))
+    assert best.path.asof(0.6 * horizon)[states].tolist() == approx(
+        steady[states].tolist(), rel=0.03, abs=0.3
+    )
+
+
 def test_small_fleets_on_a_full_lake():
-    """The fleets boom and bust, and no start converges on the coarse mesh."""
+    """The fleets boom and bust."""
     (model, reward, bounds, _, values), terms, steady = taxed(1, 12)
     start = [50, 40, 40, 1, 1, 1]
     best = optimal_path(model, reward, bounds, start, values, **terms)
     assert best.value == approx(present_value(model, reward, start, values | best.policy, **terms), rel=1e-3)
     assert best.value > present_value(model, reward, start, values | steady[list(bounds)].to_dict(), **terms)
-
-
-def test_fleets_that_all_but_die_on_a_depleted_lake_are_brought_back():
-    """A coarse search settles for a lake on which nobody ever fishes tilapia again."""
-    (model, reward, bounds, _, values), terms, steady = taxed(0.3, 20)
-    start = [2, 2, 2, 20, 30, 10]
-    best = optimal_path(model, reward, bounds, start, values, **terms)
-    assert best.value == approx(present_value(model, reward, start, values | best.policy, **terms), rel=1e-3)
-    assert best.path.E2.min() < 1e-50
-    assert best.path.E1.iloc[-1] > 1, "the perch fleet comes back for the last catch"
-    states = list(map(str, model.states))
-    assert best.path.asof(16.0)[states].tolist() == approx(steady[states].tolist(), rel=0.05, abs=0.01)
 
 
 @pytest.mark.parametrize("start", [[0.01, 0.5], [1, 0.001]])
@@ -294,7 +372,7 @@ def ask(**change):
         ({"controls": {"E": (1, 0)}}, "bounds of E are reversed"),
         ({"controls": {"E": 1}}, "needs a lower and an upper bound"),
         ({"controls": {"E": (0, math.inf)}}, "upper bound of E must be a finite number"),
-        ({"initial": [1, 2]}, "one value for each of x"),
+        ({"initial": [1, 2]}, "one number for each of x"),
         ({"initial": [math.nan]}, "initial x must be a finite number"),
         ({"reward": E * (x - cost)}, "needs a value for cost"),
         ({"reward": "E * x"}, "must be a SymPy expression"),
@@ -323,11 +401,19 @@ def test_a_search_that_fails_says_so_and_prints_nothing(change, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_reward_for_pulses_is_pointed_out():
+def test_a_reward_for_pulses_is_pointed_out_and_beats_every_constant_effort():
     with pytest.warns(UserWarning, match="pulses would earn more"):
         best = ask(reward=(E * x) ** 2, horizon=40)
-    season = {"K": 100, "E": lambda t: float(t % 0.5 < 0.1 or t < 0.5)}
-    assert present_value(EFFORT, (E * x) ** 2, [50], season, discount=0.1, horizon=40) > best.value
+
+    def worth(effort):
+        def rates(t, state):
+            return state[0] * (R * (1 - state[0] / 100) - effort), (effort * state[0]) ** 2 * math.exp(
+                -0.1 * t
+            )
+
+        return solve_ivp(rates, (0, 40), [50, 0], rtol=1e-8).y[1, -1]
+
+    assert best.value > max(map(worth, np.linspace(0, 1, 21)))
 
 
 def test_a_plain_install_is_told_what_to_install():

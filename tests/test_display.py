@@ -19,6 +19,10 @@ def html_of(frame, *options):
         (0.125, "+.1%", "+12.5%"),
         (141.25 + 1e-12, ".1f", "141.2"),
         (None, ".1f", "–"),
+        (123456789012.0, ",.0f", "123,456,789,012"),
+        (1 / 3, ".14f", "0.33333333333333"),
+        (1, ".0%", "100%"),
+        (-0.001, ">6.1f", "   0.0"),
     ],
 )
 def test_a_cell_shows_no_noise(value, spec, cell):
@@ -29,3 +33,10 @@ def test_a_table_is_whole_and_its_text_stays_text():
     html = html_of(pd.DataFrame({"<b>": ["<script>"] * 200}))
     assert html.count("<td>&lt;script&gt;</td>") == 200
     assert "<b>" not in html
+
+
+def test_a_format_is_obeyed_by_whole_numbers_and_a_year_needs_none():
+    assert display.listed([0, 0.5, 1], ".0%") == "0%, 50% and 100%"
+    assert display.listed([1991, 1234.5678]) == "1991 and 1,234.57"
+    html = html_of(pd.DataFrame({"catch": [1200]}, pd.Index([2014], name="year")), ",.1f")
+    assert "<td>2014</td><td>1,200.0</td>" in html

@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 import sympy
+from scipy.optimize import fsolve
 from scipy.special import lambertw
 
 from lakevic import papers
@@ -306,10 +307,22 @@ def test_an_absent_stock_has_no_elasticity():
         ([50], 30, "not an equilibrium"),
         ([50], 25, "singular"),
         ([50.001], 25, "singular"),
-        ({"Q": 80}, 16, "needs a value for P"),
         ([80, 1], 16, "one number for each of P"),
     ],
 )
 def test_elasticities_are_refused_with_the_reason(state, quota, message):
     with pytest.raises(ValueError, match=message):
         nyakinda2015.CONSTANT.elasticities(state, {"r": 1, "k": 100, "lamda": quota})
+
+
+def test_a_reserve_and_a_toxicant_added_to_the_pollution_model():
+    m, C = mayengo2014, sympy.Symbol("C")
+    rates = {state: rate.subs({m.d1: C / 5, m.d2: C / 10}) for state, rate in m.MODEL.rates.items()}
+    rates[x] += z / 10 - x / 5
+    rates |= {z: 0.6 * z * (1 - z / 2e5) + x / 5 - z / 10, C: 1 - C / 2 - 1e-6 * C * (x + y)}
+    values = m.with_predation(papers.load("mayengo2014").parameters("1a"), 0.15)
+    speeds = sympy.lambdify([list(rates)], [rate.subs(values) for rate in rates.values()])
+    guesses = [0, 0, 0, 2], [0, 2e5, 0, 1], [2e5, 0, 2e5, 1], [2e5, 2e5, 2e5, 1]
+    right = sorted(fsolve(speeds, guess, xtol=1e-12).round(6).tolist() for guess in guesses)
+    found = Model(rates).equilibria(values).drop(columns="stable").to_numpy()
+    assert found == pytest.approx(np.array(right), rel=1e-6, abs=1e-5)

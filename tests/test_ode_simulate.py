@@ -5,9 +5,12 @@ import math
 import numpy as np
 import pytest
 import sympy
+from scipy.integrate import solve_ivp
 from sympy import Piecewise
 
+from lakevic import papers
 from lakevic.domains import POSITIVE
+from lakevic.models import mpele2014_taxation
 from lakevic.ode import Model
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -267,3 +270,102 @@ def test_a_piece_need_not_have_a_value_beyond_its_threshold():
 def test_a_blow_up_under_a_rule_is_an_error(options):
     with pytest.raises(ArithmeticError, match="does not reach the last time"):
         Model({x: Piecewise((x**2, x > 2), (1, True))}, **options).simulate([1], {}, [0, 5])
+
+
+@pytest.mark.parametrize("phase", [sympy.Mod(t, 1), sympy.frac(t), t - sympy.floor(t)])
+@pytest.mark.parametrize(
+    ("opens", "closes", "years", "first"), [(0.25, 0.5, 3, 0), (0, 1 / 365, 20, 0), (0.9, 0.95, 30, 1990)]
+)
+def test_every_season_on_a_clock_is_counted(phase, opens, closes, years, first):
+    model = Model({x: Piecewise((1, (opens <= phase) & (phase < closes)), (0, True)), t: 1})
+    assert model.simulate([0, first], {}, [0, years])[0, -1] == close(years * (closes - opens))
+
+
+@pytest.mark.parametrize("pace", [1, 12])
+def test_a_closed_season_on_a_clock_in_years_or_months(pace):
+    closed = (sympy.Mod(t, pace) >= pace / 4) & (sympy.Mod(t, pace) < pace / 2)
+    model, stock = Model({x: GROWTH - Piecewise((0, closed), (h * x, True)), t: d}), 50
+    for length, effort in [(0.25, 0.6), (0.25, 0), (0.5, 0.6)] * 30:
+        stock = logistic(stock, length, r=0.5, h=effort)
+    assert model.simulate([50, 0], {"r": 0.5, "K": 100, "h": 0.6, "d": pace}, [0, 30])[0, -1] == close(stock)
+
+
+def test_a_smooth_pulse_on_a_clock_is_not_stepped_over():
+    brief = sympy.exp(-(((t - 37.3) / 0.25) ** 2)) / (0.25 * sympy.sqrt(sympy.pi))
+    assert Model({x: -x * brief, t: 1}).simulate([1, 0], {}, range(101))[0, -1] == close(1 / math.e)
+
+    def rate(time, stock):
+        return stock * (0.5 * (1 - stock / 100) - math.exp(-(((time - 30) / 2) ** 2)))
+
+    model, times = Model({x: GROWTH - x * sympy.exp(-(((t - 30) / 2) ** 2)), t: 1}), np.arange(101)
+    right = solve_ivp(rate, (0, 100), [100], t_eval=times, max_step=0.2, rtol=1e-11).y[0]
+    assert model.simulate([100, 0], {"r": 0.5, "K": 100}, times)[0] == close(right)
+
+
+def test_a_season_in_a_state_that_is_no_clock_is_refused():
+    with pytest.raises(ValueError, match="give it a clock"):
+        Model({x: 1 + sympy.Mod(x, 1)}).simulate([0], {}, [0, 5])
+
+
+def test_two_patches_recover_from_very_few():
+    rates = {a: r * a * (1 - a / K) - h * a + d * (b - a) for a, b in ((x, y), (y, x))}
+    values = {"r": 1, "K": 100, "d": 0.1, "h": lambda time: 4 * (time < 15)}
+    right = logistic(logistic(50, 15, h=4), [0, 45, 135])
+    assert Model(rates).simulate([50, 50], values, [0, 15, 60, 150])[:, 1:] == pytest.approx(
+        np.array([right, right]), rel=1e-6, abs=0
+    )
+
+
+def test_a_gompertz_stock_recovers_from_very_few():
+    values = {"r": 0.5, "K": 100, "h": lambda time: 25 * (time < 10)}
+    depth = -50 + (math.log(0.5) + 50) * math.exp(-5)
+    path = Model({x: r * x * sympy.log(K / x) - h * x}).simulate([50], values, [0, 30])
+    assert path[0, -1] == close(100 * math.exp(depth * math.exp(-10)))
+
+
+def test_an_epidemic_returns_from_its_trough():
+    def in_logarithms(_, state):
+        susceptible, exposed, ill = np.exp(state)
+        return (
+            0.02 / susceptible - 1250 * ill - 0.02,
+            1250 * susceptible * ill / exposed - 35.86,
+            35.84 * exposed / ill - 100.02,
+        )
+
+    start = [0.99, 1e-4, 1e-4]
+    right = np.exp(
+        solve_ivp(in_logarithms, (0, 10), np.log(start), "DOP853", rtol=1e-11, atol=1e-11).y[:, -1]
+    )
+    model = Model({x: 0.02 - 1250 * x * c - 0.02 * x, y: 1250 * x * c - 35.86 * y, c: 35.84 * y - 100.02 * c})
+    assert model.simulate(start, {}, [0, 10])[:, -1] == pytest.approx(right, rel=1e-5, abs=0)
+
+
+def test_states_that_pass_through_zero_or_start_there():
+    times = np.linspace(0, 60, 31)
+    (spring, _) = Model({x: y, y: -2 * y - 2 * x}).simulate([0, 1], {}, times)
+    assert spring == pytest.approx(np.exp(-times) * np.sin(times), rel=1e-6, abs=0)
+    (total,) = Model({x: h}).simulate([0], {"h": lambda time: 1 - math.cos(time)}, times)
+    assert total == close(times - np.sin(times))
+
+
+@pytest.mark.parametrize(
+    ("rate", "cause"),
+    [
+        (-sympy.Function("x")(t - 1), r"x\(t - 1\).*no delay"),
+        (sympy.sympify("r*x + I"), "complex"),
+        (sympy.DiracDelta(t - 1), "DiracDelta"),
+        (sympy.Derivative(x, t), "Derivative"),
+    ],
+)
+def test_a_rate_that_no_rule_covers_is_named(rate, cause):
+    with pytest.raises(ValueError, match=cause):
+        Model({x: rate, t: 1}).simulate([1, 0], {"r": 1}, [0, 5])
+
+
+@pytest.mark.parametrize("tolerance", [1e-5, 1e-8, 1e-11])
+def test_a_fleet_may_die_away_past_the_least_floating_point_number(tolerance):
+    values = papers.load("mpele2014_taxation").parameters()
+    values["tau3"] = values["p3"]
+    path = mpele2014_taxation.MODEL.simulate([20, 20, 20, 20, 30, 10], values, [0, 400], tolerance=tolerance)
+    rest = mpele2014_taxation.equilibrium_formula(["fished", "fished", "unfished"])
+    assert path[:, -1] == pytest.approx([float(level.subs(values)) for level in rest.values()], rel=1e-3)

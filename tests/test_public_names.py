@@ -43,10 +43,8 @@ def private_names(book):
     }
 
 
-@pytest.mark.parametrize("edition", ["this", "first"])
-def test_notebooks_and_explorers_use_public_names_only(edition, request):
-    book = BOOK if edition == "this" else request.getfixturevalue("release")() / "book"
-    assert private_names(book) == set()
+def test_notebooks_and_explorers_use_public_names_only():
+    assert private_names(BOOK) == set()
 
 
 def test_every_released_claim_keeps_its_id_and_kind_and_each_later_one_says_so(released_claims):

@@ -10,7 +10,7 @@ import pandas as pd
 import sympy
 
 from lakevic.algebra import evaluate, solve_linear
-from lakevic.domains import NON_NEGATIVE, POSITIVE, require
+from lakevic.domains import NON_NEGATIVE, POSITIVE, by_name, require
 from lakevic.ode import Model
 
 __all__ = [
@@ -236,7 +236,7 @@ def with_predation(values: Values, attack: float) -> dict[str, float]:
     """The values with `alpha` set to `attack`, and `beta` in the same ratio to it as before."""
     known = require(values, {"alpha": POSITIVE, "beta": NON_NEGATIVE})
     attack = require({"attack": attack}, {"attack": NON_NEGATIVE})["attack"]
-    return {**values, "alpha": attack, "beta": attack * known["beta"] / known["alpha"]}
+    return {**by_name(values), "alpha": attack, "beta": attack * known["beta"] / known["alpha"]}
 
 
 def predation_needed(stock: Any, values: Values) -> Any:

@@ -5,8 +5,9 @@ effort and a discount rate `delta`, for which the paper gives no values.
 """
 
 import functools
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ import pandas as pd
 import sympy
 
 from lakevic.algebra import evaluate, solve_linear
-from lakevic.control import present_value
-from lakevic.domains import ANY, NON_NEGATIVE, POSITIVE, SHARE, require
-from lakevic.ode import Model
+from lakevic.domains import ANY, NON_NEGATIVE, POSITIVE, SHARE, by_name, require
+from lakevic.ode.model import Model, State
+from lakevic.ode.names import levels_of
 
 __all__ = [
     *("MODEL", "WITH_EFFORT", "EFFECTS", "CATCH", "CATCH_X", "CATCH_Y", "RENT", "NET_X", "NET_Y", "X_STAR"),
@@ -67,6 +68,9 @@ CATCH = CATCH_X + CATCH_Y
 RENT = p * CATCH - c * E
 """The profit per unit time. Unlike (12), it pays only for fish that are caught."""
 
+# What a fleet without limit would earn by fishing the lake down at once, but for a constant.
+_SALE = p * (x + y) - c / q * sympy.log(y)
+
 NET_X, NET_Y = (rate.diff(stock).subs(stock, 0) for stock, rate in MODEL.rates.items())
 """Each zone's growth per head when its stock is rare. Conditions (4) say that both are positive."""
 
@@ -93,9 +97,9 @@ def steps_to_empty(values: Values, step: Values) -> float:
     With ``step={"alpha": 1}``, it is the rise in `alpha` that empties the zone.
     """
     lake = require(values, _FISHED)
-    if unknown := [str(name) for name in dict(step) if name not in lake]:
+    if unknown := [name for name in by_name(step) if name not in lake]:
         raise ValueError(f"the step changes {', '.join(unknown)}, which the model does not have")
-    changes = require(step, dict.fromkeys(dict(step), ANY))
+    changes = require(step, dict.fromkeys(by_name(step), ANY))
     if evaluate(NET_X, lake) <= 0:
         return 0.0
 
@@ -162,29 +166,26 @@ def local_optima(values: Values) -> pd.DataFrame:
     return pd.DataFrame({"E": rest["E"], "x": rest["x"], "y": rest["y"], "rent": evaluate(RENT, rest) + 0.0})
 
 
-def optimal_steady_state(values: Values, start: Sequence[float] | None = None) -> pd.Series:
-    """The best of the `local_optima`: its `E`, `x`, `y` and `rent`.
+def optimal_steady_state(values: Values, start: State = None) -> pd.Series:
+    """The one of the `local_optima` at which the best policy from `start` settles: `E`, `x`, `y` and `rent`.
 
-    With `delta` = 0 the best has the greatest rent. Otherwise it is the one whose effort, held for ever, has
-    the greatest present value from `start`: the two stocks, which by default are unfished. An effort that
-    varies on the way earns more, and may favour the other optimum where the two are close.
+    `start` is the two stocks, which by default are unfished. With `delta` = 0 it plays no part, and the best
+    has the greatest rent.
+
+    Notes
+    -----
+    To choose between optima we set no limit on effort, and let the clear zone take any stock at once. For a
+    fleet with a limit, or a clear zone that recovers more slowly than the other, use `optimal_path`.
     """
     lake = require(values, _MANAGED)
     optima = local_optima(lake)
-    if start is None:
-        start = list(steady_state(lake | {"E": 0})[["x", "y"]])
-    elif np.shape(start) != (2,) or not all(0 < stock < math.inf for stock in start):
-        raise ValueError(f"start must be two positive stocks, x and y, not {start}")
-    worth = optima["rent"]
-    if len(optima) > 1 and (rate := lake["delta"]):
-        # Stocks are measured in units of K, since the integrator's tolerance is absolute.
-        scaled = lake | {name: lake[name] / lake["K"] for name in ("K", "L", "c")}
-        stocks = np.divide(start, lake["K"])
-        worth = [
-            present_value(MODEL, RENT, stocks, scaled | {"E": effort}, discount=rate, horizon=30 / rate)
-            for effort in optima["E"]
-        ]
-    return optima.iloc[np.argmax(worth)].rename(None)
+    unfished = steady_state(lake | {"E": 0})
+    stocks = levels_of(unfished if start is None else start, ("x", "y"))
+    if start is not None:
+        require({"the start": stocks.min()}, {"the start": POSITIVE})
+    is_open = len(optima) > 1 and lake["delta"] > 0
+    best = _settling_point(lake, optima, stocks, unfished["y"]) if is_open else optima["rent"].argmax()
+    return optima.iloc[best].rename(None)
 
 
 def rent_lost(values: Values) -> pd.DataFrame:
@@ -203,6 +204,40 @@ def rent_lost(values: Values) -> pd.DataFrame:
     )
     lost = rents["without"] - rents["with"]
     return rents.assign(lost=lost, share=lost / rents["without"].where(rents["without"] > 0))
+
+
+def _settling_point(lake: dict[str, float], optima: pd.DataFrame, start: Any, unfished_y: float) -> int:
+    """The row of `optima` to which the best policy leads, by dynamic programming in one state.
+
+    Effort does not move w = ln x - (1 - eta) ln y, so w is the state and y the control. By parts, the
+    present value is `_SALE` at the start plus U = ∫ exp(-delta t) F dt, where F is the growth of `_SALE` less
+    its interest. The Hamilton-Jacobi-Bellman equation, delta U = max(F + U' dw/dt), is solved by upwind
+    differences. The best w only falls or only rises, so one sweep in each direction is enough.
+    """
+    ends = np.vstack([np.maximum(optima[["x", "y"]], 1e-5 * start), start])
+    places = np.log(ends) @ [1, lake["eta"] - 1]
+    grid = np.union1d(places, np.linspace(places.min(), places.max(), 1000))
+    *rests, begin = np.searchsorted(grid, places)
+    worth, leads_to = np.full(len(grid), -math.inf), np.zeros(len(grid), dtype=int)
+    sales = evaluate(_SALE, lake | {"x": ends[:-1, 0], "y": ends[:-1, 1]})
+    worth[rests], leads_to[rests] = optima["rent"] / lake["delta"] - sales, optima.index
+
+    clear = np.geomspace(ends[:, 1].min() / 10, unfished_y, 1000)
+    states = lake | {"E": 0, "x": np.outer(np.exp(grid), clear ** (1 - lake["eta"])), "y": clear}
+    gains = evaluate(_rate_of(_SALE) - delta * _SALE, states)
+    drifts = evaluate(_rate_of(sympy.log(x) - (1 - eta) * sympy.log(y)), states)
+    steps = list(itertools.pairwise(range(len(grid))))
+    for to, at in [*steps, *np.flip(steps)]:
+        paces = drifts[at] / (grid[to] - grid[at])
+        moving = paces > 0
+        options = (gains[at, moving] + paces[moving] * worth[to]) / (lake["delta"] + paces[moving])
+        if (options > worth[at]).any():
+            worth[at], leads_to[at] = options.max(), leads_to[to]
+    return leads_to[begin]
+
+
+def _rate_of(quantity: sympy.Expr) -> sympy.Expr:
+    return sum(quantity.diff(stock) * rate for stock, rate in MODEL.rates.items())
 
 
 def _at_rest(values: dict[str, Any]) -> dict[str, Any]:

@@ -75,6 +75,9 @@ HOLLING = Model(
 )
 """A harvest that saturates: equation (3.2.13)."""
 
+# The same in ln P. A fit tries many stocks that collapse, and there a collapse is a straight line.
+_LOG_HOLLING = Model({P: sympy.expand(HOLLING.rates[P] / P).subs(P, sympy.exp(P))})
+
 LARGEST_QUOTA = _GROWTH.subs(P, k / 2)
 SAFE_QUOTA = sympy.Piecewise((_GROWTH.subs(P, P0), k / 2 > P0), (LARGEST_QUOTA, True))
 
@@ -164,8 +167,7 @@ def stock_path(model: Model, values: _Values, times: ArrayLike) -> _Array:
         return stocks
     if model is HOLLING:
         steps, places = np.unique(np.append(0, times), return_inverse=True)
-        scaled = v | {name: v[name] / v["P0"] for name in ("k", "lamda")}
-        return v["P0"] * HOLLING.simulate([1], scaled, steps)[0, places[1:]].reshape(times.shape)
+        return np.exp(_LOG_HOLLING.simulate([np.log(v["P0"])], v, steps))[0, places[1:]].reshape(times.shape)
     net_rate, crowding = (evaluate(part, v) for part in _coefficients(model))
     return _logistic(v["P0"], net_rate, crowding, times)
 
@@ -208,7 +210,7 @@ def fit(
     from scipy.optimize import least_squares
 
     domain = {**model.domain, **_START}
-    names = list(dict.fromkeys([free] if isinstance(free, str) else free)) or [settings(model).control.name]
+    names = list(dict.fromkeys(map(str, np.ravel(free)))) or [settings(model).control.name]
     if unknown := [name for name in names if name not in domain]:
         raise ValueError(f"cannot fit {', '.join(unknown)}: the model has {', '.join(domain)}")
     times, amounts = _observed(series, len(names), log)

@@ -400,7 +400,8 @@ def test_the_best_paths_and_what_the_chapter_says_of_them(lesson):
 def test_the_exercises(lesson):
     names = lesson.names
     assert growth(lake("1", E=names.by_hand)) == approx(0, abs=1e-12)
-    assert list(names.by_rate["x"] > 0) == [True, True, False, False, False]
+    assert list(names.by_rate["x"] > 0) == [True, True, True, True, False]
+    assert list(names.by_rate.loc[0.04, ["x", "y", "E"]]) == approx([46.4, 139.5, 25.4], abs=0.05)
     for found, eta in ((names.thin, 0.2), (names.thick, 0.8)):
         v = lake("1", E=40, eta=eta, p=1, c=0)
         assert found["catch"] == approx(rent(v, *rest(v)))

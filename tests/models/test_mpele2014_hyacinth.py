@@ -263,7 +263,7 @@ def test_missing_prices_and_a_bad_start_or_step_are_named():
     with pytest.raises(ValueError, match="p, c, delta"):
         hyacinth.optimal_steady_state(vars(lake("1")))
     for start in ([0, 100], [100], [math.nan, 1], 5):
-        with pytest.raises(ValueError, match="start must be"):
+        with pytest.raises(ValueError, match=r"start must be|one number for each"):
             hyacinth.optimal_steady_state(priced(), start)
     with pytest.raises(ValueError, match="gamma"):
         hyacinth.steps_to_empty(priced(), {"gamma": 1})

@@ -8,8 +8,10 @@ import libsbml
 import numpy as np
 import pytest
 import roadrunner
+from scipy.integrate import solve_ivp
 
 from lakevic import papers
+from lakevic.errors import InputError
 from lakevic.ledger import Ledger
 from lakevic.models import mayengo2014, mpele2014_hyacinth, mpele2014_taxation, nyakinda2015
 from lakevic.site.exports.sbml import sbml_files
@@ -123,3 +125,45 @@ def exports(paper):
     )
     np.testing.assert_allclose(stock, [1, 0, 0, 0.5, 2], atol=1e-4)
     np.testing.assert_allclose(signed, [1, -0.5, -1, -0.5, 1], atol=1e-4)
+
+
+def exported(folder, harvest, values):
+    (folder / "explorers").mkdir()
+    (folder / "explorers" / "nyakinda2015.py").write_text(
+        f"""
+from sympy import *
+from lakevic.ode import Model
+from lakevic.site.explorer.spec import Export
+
+x, a = symbols("x a")
+
+def exports(paper):
+    return [Export("own", "Own", Model({{x: x * (1 - x / 100) / 2 - ({harvest})}}), {values}, [50], "Ours.")]
+""",
+        encoding="utf-8",
+    )
+    return sbml_files("nyakinda2015", folder)["nyakinda2015-own.xml"]
+
+
+@pytest.mark.parametrize(
+    ("harvest", "name", "plainly"),
+    [
+        ("Piecewise((a * x, x > 30), (0, True))", "a", lambda x: 0.2 * x),
+        ("Piecewise((a * x, (x > 55) & (x < 99) | (x < 1)), (0, True))", "a", lambda x: 0.2 * x * (x > 55)),
+        ("Min(a * x, 11) + Abs(x - 55) / 100", "a", lambda x: min(0.2 * x, 11) + abs(x - 55) / 100),
+        *((f"Symbol('{name}') * x", name, lambda x: 0.2 * x) for name in ("pi", "time", "Time", "avogadro")),
+        ("Symbol('pi') * x * pi / 4", "pi", lambda x: 0.05 * np.pi * x),
+        ("Symbol('E') * x * exp(1) / 2", "E", lambda x: 0.1 * np.e * x),
+        ("a * x * log(x) / 4", "a", lambda x: 0.05 * x * np.log(x)),
+    ],
+)
+def test_a_readers_rate_is_exported_rightly(tmp_path, harvest, name, plainly):
+    runner = roadrunner.RoadRunner(exported(tmp_path, harvest, {name: 0.2}))
+    right = solve_ivp(lambda _, x: x * (1 - x / 100) / 2 - plainly(x[0]), (0, 20), [50], rtol=1e-9).y[0, -1]
+    assert runner.simulate(0, 20, 2, selections=["x"])[-1, 0] == pytest.approx(right, rel=1e-4)
+
+
+@pytest.mark.parametrize(("harvest", "cause"), [("a * erf(x)", "erf"), ("Symbol('τ') * x", "τ")])
+def test_a_rate_that_sbml_cannot_hold_is_refused(tmp_path, harvest, cause):
+    with pytest.raises(InputError, match=cause):
+        exported(tmp_path, harvest, {"a": 0.2, "τ": 0.2})

@@ -9,6 +9,7 @@ import sympy
 from sympy.printing.jscode import JavascriptCodePrinter
 
 from lakevic.display import COLOURS
+from lakevic.ode.branches import ROOT, per_capita
 from lakevic.site.explorer import equilibria, spec
 from lakevic.site.explorer.spec import DASHES, Curve, Flow, Scene
 
@@ -43,7 +44,7 @@ def _scene(scene: Scene) -> str:
     fields = {
         "system": _system(scene),
         "jacobian": model.jacobian.tolist(),
-        "branches": [branch._asdict() for branch in equilibria.branches(model)],
+        "branches": list(equilibria.branches(model)),
         "stops": {slider.name: scene.stops(slider) for slider in scene.sliders},
         "plots": scene.plots,
         "lines": scene.lines,
@@ -52,7 +53,7 @@ def _scene(scene: Scene) -> str:
         "timeUnit": scene.time_unit,
     }
     formulas = writer.write(fields)
-    given = {spec.t, spec.t_zero, spec.t_first, equilibria.root, *model.states}
+    given = {spec.t, spec.t_zero, spec.t_first, ROOT, *model.states}
     names = sorted({*map(str, writer.symbols - given), *(slider.name for slider in scene.sliders)})
     presets = [dict(zip(names, row, strict=True)) for row in zip(*map(scene.values, names), strict=True)]
     symbols = {name: _symbol_text(name) for name in [*names, *map(str, model.states)]}
@@ -63,7 +64,7 @@ def _system(scene: Scene) -> dict[str, Any]:
     system, states = scene.system, []
     for symbol, rate in system.model.rates.items():
         # The logarithm of a state stays accurate however near to zero the state comes.
-        relative = equilibria.per_capita(rate, symbol) if isinstance(system, Flow) else None
+        relative = per_capita(rate, symbol) if isinstance(system, Flow) else None
         states.append(
             {"name": symbol.name, "logged": relative is not None, "rate": relative or rate}
             | vars(system.states[symbol])
@@ -97,6 +98,8 @@ class _Writer(JavascriptCodePrinter):
     def _print_Symbol(self, symbol: sympy.Symbol) -> str:
         self.symbols.add(symbol)
         return f"v.{symbol.name}"
+
+    _print_Dummy = _print_Symbol
 
     def _print_Add(self, total: sympy.Add, order: None = None) -> str:
         return f"net({', '.join(map(self._print, total.args))})"

@@ -8,7 +8,9 @@ import libsbml
 import sympy
 
 from lakevic import papers
+from lakevic.domains import pick
 from lakevic.errors import InputError
+from lakevic.ode import Model
 from lakevic.site.explorer import spec
 from lakevic.typeset import symbol_tex
 
@@ -33,21 +35,23 @@ def _document(key: str, export: spec.Export, meanings: dict[str, dict[str, Any]]
     lake.setSize(1)
     lake.setSpatialDimensions(3)
     lake.setConstant(True)
-    for (state, rate), initial in zip(export.model.rates.items(), export.initial, strict=True):
+    values, states = pick(export.parameters, export.model._names), export.model.states
+    for state, initial in zip(states, export.model._start(export.initial), strict=True):
         _add_state(model, state.name, initial)
-        rule = model.createRateRule()
-        rule.setVariable(state.name)
-        formula = _formula(rate)
-        if _can_cross_zero(export, state):
-            formula = _stop_at_zero(model, state.name, formula)
-        rule.setMath(libsbml.parseL3Formula(formula))
-    for name in map(str, export.model.parameters):
+    for name, value in values.items():
         parameter = model.createParameter()
         parameter.setId(name)
-        parameter.setValue(float(export.parameters[name]))
+        parameter.setValue(float(value))
         parameter.setConstant(True)
         if row := meanings.get(f"${symbol_tex(name)}$"):
             parameter.setNotes(_notes(f"{row['Meaning']}. Unit: {row['Unit']}."))
+    for state, rate in export.model._field.rates.items():
+        rule = model.createRateRule()
+        rule.setVariable(state.name)
+        formula = _formula(rate)
+        if _can_cross_zero(export.model, values, state):
+            formula = _stop_at_zero(model, state.name, formula)
+        rule.setMath(_parsed(formula, model))
     _check(document, f"{key}-{export.name}.xml")
     return libsbml.writeSBMLToString(document)
 
@@ -63,16 +67,28 @@ def _add_state(model: Any, name: str, initial: float) -> None:
 
 
 def _formula(rate: sympy.Expr) -> str:
+    """A rate in libsbml's infix syntax. A function that SBML lacks is left for `_check` to refuse."""
+
+    def piecewise(*pieces: sympy.Basic) -> sympy.Expr:
+        return sympy.Function("piecewise")(*sympy.flatten(pieces))
+
+    rate = rate.xreplace({constant: constant.n(17) for constant in rate.atoms(sympy.NumberSymbol)})
     # libsbml reads "log" as base 10.
-    return str(rate.replace(sympy.log, sympy.Function("ln"))).replace("**", "^")
+    text = str(rate.replace(sympy.log, sympy.Function("ln")).replace(sympy.Piecewise, piecewise))
+    return text.replace("**", "^").replace("&", "&&").replace("|", "||").replace("~", "!")
 
 
-def _can_cross_zero(export: spec.Export, state: sympy.Symbol) -> bool:
+def _parsed(formula: str, model: Any) -> Any:
+    """With the model, a name such as `pi` or `time` is the model's own, and no constant of SBML's."""
+    if (math := libsbml.parseL3FormulaWithModel(formula, model)) is None:
+        raise InputError(f"{formula} cannot be written as SBML, whose names have only a-z, digits and _")
+    return math
+
+
+def _can_cross_zero(model: Model, values: dict[str, float], state: sympy.Symbol) -> bool:
     """Whether the state is an amount whose rate may still be negative when none is left."""
-    model = export.model
-    signed = [name for name in model.parameters if export.parameters[name.name] < 0]
     signs = {
-        name: sympy.Dummy(real=True) if name in signed else sympy.Dummy(positive=True)
+        name: sympy.Dummy(real=True) if values.get(name.name, 0) < 0 else sympy.Dummy(positive=True)
         for name in (*model.states, *model.parameters)
     }
     at_zero = model.rates[state].xreplace(signs | {state: sympy.S.Zero})
@@ -93,13 +109,13 @@ def _stop_at_zero(model: Any, name: str, rate: str) -> str:
         event = model.createEvent()
         event.setUseValuesFromTriggerTime(True)
         condition = event.createTrigger()
-        condition.setMath(libsbml.parseL3Formula(f"{name} {trigger} 0"))
+        condition.setMath(_parsed(f"{name} {trigger} 0", model))
         condition.setInitialValue(False)
         condition.setPersistent(True)
         for variable, value in changes.items():
             assignment = event.createEventAssignment()
             assignment.setVariable(variable)
-            assignment.setMath(libsbml.parseL3Formula(str(value)))
+            assignment.setMath(_parsed(str(value), model))
     return f"piecewise(0, {switch.getId()} == 1 && {rate} < 0, {rate})"
 
 
@@ -113,4 +129,6 @@ def _check(document: Any, file: str) -> None:
     document.setConsistencyChecks(libsbml.LIBSBML_CAT_UNITS_CONSISTENCY, False)
     document.checkConsistency()
     if error := document.getErrorWithSeverity(0, libsbml.LIBSBML_SEV_ERROR):
-        raise InputError(f"{file} would not be valid SBML: {error.getShortMessage()}")
+        raise InputError(
+            f"{file} would not be valid SBML: {error.getMessage().strip().splitlines()[-1].strip()}"
+        )

@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from lakevic.solvers.field import ROUNDING, Array, Compiled, Field, just_inside
+from lakevic.ode.field import ROUNDING, Array, Field, limit
 
 _MARGIN = 1e-13
 # Five significant digits are within 5e-5.
@@ -29,7 +29,10 @@ def is_stable(field: Field, state: Array, values: Sequence[float]) -> bool:
 
 
 def elasticities(field: Field, state: Array, values: Sequence[float]) -> Array:
-    """d ln(state) / d ln(parameter) at the equilibrium that `state` rounds, by implicit differentiation."""
+    """d ln x / d ln p at the equilibrium that `state` rounds.
+
+    By the implicit function theorem, f(x, p) = 0 gives dx/dp = -J⁻¹ ∂f/∂p, where J is the Jacobian.
+    """
     rest = _polish(field, state, values)
     if not (np.allclose(rest, state, rtol=_AS_TYPED, atol=0) and field.is_at_rest(rest, values, 1e-12)):
         rates = ", ".join(f"{rate:g}" for rate in field.rate(state, values)[0])
@@ -41,13 +44,16 @@ def elasticities(field: Field, state: Array, values: Sequence[float]) -> Array:
         raise ValueError(
             "the Jacobian is singular at this equilibrium, as at a bifurcation, so it has no elasticities"
         )
-    matrix = _limit(field.jacobian, rest, values)[0]
-    change = np.linalg.solve(matrix, -_limit(field.response, rest, values))
+    matrix = limit(field.jacobian, rest, values)[0]
+    change = np.linalg.solve(matrix, -limit(field.response, rest, values))
     return change / np.where(rest == 0, np.nan, rest)[:, None] + 0.0
 
 
 def _is_hurwitz(matrix: Array) -> bool:
-    """Routh's test of the characteristic polynomial."""
+    """The Routh-Hurwitz test, in exact arithmetic.
+
+    Every root of det(sI - J) has a negative real part if the first column of Routh's array is positive.
+    """
     rows = [[sympy.QQ(*entry.as_integer_ratio()) for entry in row] for row in matrix.tolist()]
     polynomial = DomainMatrix(rows, matrix.shape, sympy.QQ).charpoly()
     exact = [Fraction(int(a.numerator), int(a.denominator)) for a in polynomial]
@@ -61,12 +67,12 @@ def _is_hurwitz(matrix: Array) -> bool:
 
 
 def _polish(field: Field, state: Array, values: Sequence[float]) -> Array:
-    """Newton's method on the states that are not zero. It needs many steps at a double root."""
+    """Newton's method, x <- x - J⁻¹ f(x), on the states that are not zero. It is slow at a double root."""
     state, free = state.copy(), state != 0
     for _ in range(50):
         if field.is_at_rest(state, values):
             break
-        matrix, rate = _limit(field.jacobian, state, values)[0], _limit(field.rate, state, values)[0]
+        matrix, rate = limit(field.jacobian, state, values)[0], limit(field.rate, state, values)[0]
         try:
             state[free] -= np.linalg.solve(matrix[np.ix_(free, free)], rate[free])
         except np.linalg.LinAlgError:
@@ -76,16 +82,11 @@ def _polish(field: Field, state: Array, values: Sequence[float]) -> Array:
 
 def _is_singular(field: Field, state: Array, values: Sequence[float]) -> bool:
     """Whether rounding, in the Jacobian or in the place of the equilibrium, could make it singular."""
-    matrix, sizes = _limit(field.jacobian, state, values)
+    matrix, sizes = limit(field.jacobian, state, values)
     try:
         inverse = np.abs(np.linalg.inv(matrix))
-        blur = inverse @ (ROUNDING * _limit(field.rate, state, values)[1]) * (state != 0)
-        doubt = ROUNDING * sizes + np.abs(_limit(field.jacobian, state + blur, values)[0] - matrix)
+        blur = inverse @ (ROUNDING * limit(field.rate, state, values)[1]) * (state != 0)
+        doubt = ROUNDING * sizes + np.abs(limit(field.jacobian, state + blur, values)[0] - matrix)
         return bool(np.abs(np.linalg.eigvals(inverse @ doubt)).max() > 0.1)
     except np.linalg.LinAlgError:
         return True
-
-
-def _limit(function: Compiled, state: Array, values: Sequence[float]) -> Array:
-    result = function(state, values)
-    return result if np.isfinite(result).all() else function(just_inside(state), values)

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import sympy
 
-from lakevic.solvers.field import Rates
+from lakevic.ode.field import Rates
 
-root = sympy.Symbol("root")
+ROOT = sympy.Dummy("root")
 
 
 class Branch(NamedTuple):
-    """A `state` for each real `root` of a polynomial, whose `coefficients` start at the highest power."""
+    """A `state` for each real `ROOT` of a polynomial. That is not expanded, which can take minutes."""
 
     state: list[sympy.Expr]
-    coefficients: list[sympy.Expr]
+    polynomial: sympy.Expr
 
 
 class Reduction(NamedTuple):
@@ -48,10 +48,25 @@ def per_capita(rate: sympy.Expr, state: sympy.Symbol) -> sympy.Expr | None:
     return rate / state if base == state and (power - 1).is_nonnegative else None
 
 
-def eliminate(face: Rates, states: tuple[sympy.Symbol, ...], root: sympy.Symbol = root) -> Reduction | None:
-    """Solve the linear equations one by one, until at most one polynomial is left. `solve` takes minutes.
+def growth_per_head(rate: sympy.Expr, state: sympy.Symbol) -> sympy.Expr | None:
+    """The g of a rate x g, if g has no pole at x = 0. Such a state can neither reach zero nor leave it."""
+    growth = per_capita(rate, state)
+    if growth is None:
+        return None
+    # A logarithm, as in Gompertz growth, is too weak a pole to matter.
+    divisors = divisors_of(growth.replace(sympy.log, lambda _: sympy.Dummy()))
+    return None if any(divisor.subs(state, 0) == 0 for divisor in divisors) else growth
 
-    Return None if more than that is left.
+
+def divisors_of(expression: sympy.Expr) -> set[sympy.Expr]:
+    """All that the expression divides by."""
+    return {power.base for power in expression.atoms(sympy.Pow) if power.exp.is_negative}
+
+
+def eliminate(face: Rates, states: tuple[sympy.Symbol, ...]) -> Reduction | None:
+    """Elimination by substitution, until at most one polynomial is left. None means that more is left.
+
+    An equation a x + b = 0, with no x in a or b, gives x = -b/a, provided that a is not zero.
     """
     equations, unknowns = dict(face), list(face)
     provisos: list[sympy.Expr] = []
@@ -69,14 +84,14 @@ def eliminate(face: Rates, states: tuple[sympy.Symbol, ...], root: sympy.Symbol 
         equations = {name: other.xreplace(solved) for name, other in equations.items()}
         state = [value.xreplace(solved) for value in state]
     if not equations:
-        return Reduction(Branch(state, [sympy.S.One, sympy.S.Zero]), provisos)
+        return Reduction(Branch(state, ROOT), provisos)
     if len(equations) > 1:
         return None
     numerator = sympy.numer(sympy.together(next(iter(equations.values()))))
     if not numerator.is_polynomial(*unknowns):
         return None
-    values = [value.xreplace({unknowns[0]: root}) for value in state]
-    return Reduction(Branch(values, sympy.Poly(numerator, *unknowns).all_coeffs()), provisos)
+    last = {unknowns[0]: ROOT}
+    return Reduction(Branch([value.xreplace(last) for value in state], numerator.xreplace(last)), provisos)
 
 
 def _pivot(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import optimize
 
-from lakevic.solvers.field import Array, Field
+from lakevic.ode.field import Array, Field
 
 _SCAN = np.geomspace(1e-15, 1e15, 3001)
 _STARTS = 60
@@ -47,7 +47,7 @@ def _scan(field: Field, values: Sequence[float]) -> Iterator[Array]:
 
 
 def _descend(field: Field, values: Sequence[float]) -> Iterator[Array]:
-    """Least squares in the states' logarithms, from starts near the parameters' own magnitudes."""
+    """Levenberg-Marquardt on Σ (f_i / size of f_i)² in ln x, from starts near the parameters' magnitudes."""
     magnitudes = np.log([1.0, *(abs(value) for value in values if value)])
     random, shape = np.random.default_rng(0), (_STARTS, len(field.states))
     starts = random.choice([*magnitudes, *magnitudes, *-magnitudes], shape) + random.normal(0, 1.5, shape)

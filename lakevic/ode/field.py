@@ -8,6 +8,8 @@ import numpy as np
 import sympy
 from numpy.typing import NDArray
 
+from lakevic.algebra import as_function
+
 Rates = Mapping[sympy.Symbol, sympy.Expr]
 Array = NDArray[np.float64]
 Compiled = Callable[[Array, Sequence[float]], Array]
@@ -18,11 +20,20 @@ ROUNDING = 2e-15
 UNDEFINED = ArithmeticError, ValueError, TypeError
 """What compiled rates raise where they have no value. The last is for a complex one."""
 
+SMOOTH = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "erf")
+"""The smooth functions that every solver knows."""
+
+_UNDERSTOOD = {
+    *SMOOTH,
+    *("asinh", "acosh", "atanh", "atan2", "erfc", "gamma", "Add", "Mul", "Pow", "Symbol", "Dummy"),
+    *("Piecewise", "ExprCondPair", "floor", "ceiling", "And", "Or", "Not", "ITE", "BooleanTrue"),
+    *("StrictLessThan", "LessThan", "StrictGreaterThan", "GreaterThan", "Equality", "Unequality"),
+}
 _ALMOST_ZERO = 1e-100
 
 
 class Field:
-    """The compiled functions take a state and the parameters' values, and give NaN where undefined."""
+    """A vector field. Its functions take a state and the parameters' values, and give NaN where undefined."""
 
     def __init__(self, rates: Rates, parameters: Sequence[sympy.Symbol]) -> None:
         self.rates = {state: as_pieces(rate) for state, rate in rates.items()}
@@ -32,18 +43,18 @@ class Field:
     def rate(self) -> Compiled:
         """The rates, and their sizes."""
         rates = list(self.rates.values())
-        return self._compile([rates, list(map(size, rates))])
+        return self.compile([rates, list(map(size, rates))])
 
     @cached_property
     def jacobian(self) -> Compiled:
         """The Jacobian, and its entries' sizes."""
         rows = [[derivative(rate, state) for state in self.states] for rate in self.rates.values()]
-        return self._compile([rows, [list(map(size, row)) for row in rows]])
+        return self.compile([rows, [list(map(size, row)) for row in rows]])
 
     @cached_property
     def response(self) -> Compiled:
         """The derivative of each rate (rows) by the logarithm of each parameter (columns)."""
-        return self._compile(
+        return self.compile(
             [[name * derivative(rate, name) for name in self.parameters] for rate in self.rates.values()]
         )
 
@@ -60,8 +71,9 @@ class Field:
             for rate, sizes in limits
         )
 
-    def _compile(self, table: list[Any]) -> Compiled:
-        function = sympy.lambdify([self.states, self.parameters], table, "math", docstring_limit=0)
+    def compile(self, table: list[Any]) -> Compiled:
+        """A table of expressions as such a function."""
+        function = as_function(table, self.states, self.parameters)
         shape = np.shape(np.array(table, dtype=object))
 
         def compiled(state: Array, values: Sequence[float]) -> Array:
@@ -73,36 +85,55 @@ class Field:
         return compiled
 
 
+def refuse_unknown_parts(expression: sympy.Expr, label: str) -> None:
+    """Raise unless the expression is real, and made only of functions that the solvers know."""
+    for part in sympy.preorder_traversal(as_pieces(expression)):
+        if part is sympy.I:
+            raise ValueError(
+                f'{label} is complex: SymPy read I as its constant, so write Symbol("I") for a quantity'
+            )
+        if type(part).__name__ not in _UNDERSTOOD and not (part.is_number and part.is_Atom):
+            raise ValueError(
+                f"{label} holds {part}, which no solver here knows. It must be a formula in the present "
+                "states and the parameters, with no delay, noise, derivative, integral or impulse"
+            )
+
+
+def limit(function: Compiled, state: Array, values: Sequence[float]) -> Array:
+    """The function's value or, where it has none, its limit as the states that are zero tend to zero."""
+    result = function(state, values)
+    return result if np.isfinite(result).all() else function(just_inside(state), values)
+
+
 def just_inside(state: Array) -> Array:
     """The state with its zeros made barely positive, to take a limit."""
     return np.where(state == 0, _ALMOST_ZERO, state)
 
 
 def as_pieces(rate: sympy.Expr) -> sympy.Expr:
-    """The rate with each step or corner written as a `Piecewise`."""
-    if not rate.has(sympy.Abs, sympy.sign, sympy.Heaviside, sympy.Max, sympy.Min):
-        return rate
-    rate = rate.replace(sympy.Abs, lambda u: sympy.Piecewise((u, u >= 0), (-u, True)))
-    rate = rate.replace(sympy.sign, lambda u: sympy.Piecewise((1, u > 0), (-1, u < 0), (0, True)))
-    return rate.replace(
-        lambda part: isinstance(part, sympy.Heaviside | sympy.Max | sympy.Min),
-        lambda part: part.rewrite(sympy.Piecewise),
-    )
+    """The rate with each step or corner written as a `Piecewise`, and each sawtooth with `floor`."""
+    return rate.replace(lambda part: type(part) in _PIECES, lambda part: _PIECES[type(part)](*part.args))
+
+
+_PIECES: dict[type, Callable[..., sympy.Expr]] = {
+    sympy.Abs: lambda u: sympy.Piecewise((u, u >= 0), (-u, True)),
+    sympy.sign: lambda u: sympy.Piecewise((1, u > 0), (-1, u < 0), (0, True)),
+    sympy.Heaviside: lambda u, tie: sympy.Piecewise((1, u > 0), (0, u < 0), (tie, True)),
+    sympy.Max: lambda *terms: sympy.Max(*terms).rewrite(sympy.Piecewise),
+    sympy.Min: lambda *terms: sympy.Min(*terms).rewrite(sympy.Piecewise),
+    sympy.Mod: lambda u, period: u - period * sympy.floor(u / period),
+    sympy.frac: lambda u: u - sympy.floor(u),
+}
 
 
 def derivative(expression: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
-    """The derivative between the steps of any `floor`, `ceiling` or `Mod`."""
-    if not expression.has(symbol):
-        return sympy.S.Zero
-    if not expression.has(sympy.Mod, sympy.floor, sympy.ceiling):
-        return expression.diff(symbol)
-    stepped = expression.replace(sympy.Mod, lambda a, b: a - b * sympy.floor(a / b))
-    steps = {step: sympy.Dummy() for step in stepped.atoms(sympy.floor, sympy.ceiling)}
-    return stepped.xreplace(steps).diff(symbol).xreplace({name: step for step, name in steps.items()})
+    """The derivative between the steps of any `floor` or `ceiling`."""
+    steps = {step: sympy.Dummy() for step in expression.atoms(sympy.floor, sympy.ceiling)}
+    return expression.xreplace(steps).diff(symbol).xreplace({name: step for step, name in steps.items()})
 
 
 def size(expression: sympy.Expr) -> sympy.Expr:
-    """What the expression would come to if none of its terms cancelled."""
+    """What the expression would come to if none of its terms cancelled. Its rounding is a share of that."""
     if expression.is_Add or expression.is_Mul:
         return expression.func(*map(size, expression.args), evaluate=False)
     if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:

@@ -9,21 +9,21 @@ import casadi
 import numpy as np
 import sympy
 
-from lakevic.solvers.branches import per_capita
-from lakevic.solvers.field import Array, Rates
+from lakevic.ode.branches import growth_per_head
+from lakevic.ode.field import SMOOTH, Array, Field, Rates
+from lakevic.ode.integration import turning_times
 
 Bounds = Mapping[sympy.Symbol, tuple[float, float]]
 Symbols = set[sympy.Symbol]
 
-_CVODES = {"reltol": 1e-7, "abstol": 1e-12, "disable_internal_warnings": True, "show_eval_warnings": False}
-_SMOOTH = {"exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "erf"}
+_NEWTON = {"abstol": 1e-8, "max_iter": 200, "error_on_fail": False, "show_eval_warnings": False}
 
 
 class Problem:
     """Rates and a reward that hold only states and controls.
 
     A state's coordinate is its logarithm if its rate is in proportion to it, so that it can tend to zero
-    and never cross. A control's coordinate is its share of the way from its lower bound to its upper.
+    and never cross. A scaled control runs from 0 at its lower bound to 1 at its upper.
     Arrays have a row for each state or control, and a column for each time.
     """
 
@@ -37,15 +37,15 @@ class Problem:
         empty, idle = _empty(rates, bounds, initial, stocks)
         limits = [(0.0, 0.0) if control in idle else ends for control, ends in bounds.items()]
         self.low, self.high = np.array(limits).T[:, :, None]
-        growth = [_growth(rate, state) for state, rate in rates.items()]
+        growth = [growth_per_head(rate, state) for state, rate in rates.items()]
         proportional = np.array([each is not None for each in growth])
         absent = np.array([state in empty for state in rates])
         self.stocks = np.array([state in stocks for state in rates])
         self.logged = proportional & (initial > 0)
         self.floored = self.stocks & ~proportional & ~absent
 
-        point, shares = casadi.SX.sym("point", len(rates)), casadi.SX.sym("shares", len(bounds))
-        known = dict(zip(bounds, casadi.vertsplit(self.controls(shares)), strict=True))
+        point, scaled = casadi.SX.sym("point", len(rates)), casadi.SX.sym("scaled", len(bounds))
+        known = dict(zip(bounds, casadi.vertsplit(self.controls(scaled)), strict=True))
         for row, state in enumerate(rates):
             known[state] = casadi.exp(point[row]) if self.logged[row] else point[row] * float(not absent[row])
         known |= dict.fromkeys(idle, casadi.SX(0))
@@ -55,22 +55,26 @@ class Problem:
         ]
         speed = casadi.vertcat(*(_translated(each, known) for each in speeds))
         gain = _translated(reward, known)
-        prices, weight = casadi.SX.sym("prices", len(rates)), casadi.SX.sym("weight")
-        curvature, slope = casadi.hessian(weight * gain + casadi.dot(prices, speed), shares)
+        costates = casadi.SX.sym("costates", len(rates))
+        bend, slope = casadi.hessian(gain + casadi.dot(costates, speed), scaled)
 
-        self.flow = _function([point, shares], [speed, gain])
-        self.jacobian = _function([point, shares], [casadi.jacobian(speed, point)])
-        self.hamiltonian_slopes = _function([point, shares, prices, weight], [slope, casadi.diag(curvature)])
+        self.flow = _function([point, scaled], [speed, gain])
+        self.jacobian = _function([point, scaled], [casadi.jacobian(speed, point)])
+        before, step = casadi.SX.sym("before", len(rates)), casadi.SX.sym("step")
+        gap = _function([point, before, scaled, step], [point - before - step * speed])
+        self.euler_step = casadi.rootfinder("euler", "newton", gap, _NEWTON)
+        # The controls stand as states, so that only a clock is a function of time.
+        self._field = Field({**rates, sympy.Dummy(): reward} | {control: control for control in bounds}, [])
+        self.hamiltonian_slopes = _function([point, scaled, costates], [slope, casadi.diag(bend)])
 
-    def integrate(self, start: Array, shares: Array, times: Array) -> Array:
-        """The coordinates at `times` after the first, under constant controls. It may raise RuntimeError."""
-        point = casadi.SX.sym("point", len(start))
-        rates = {"x": point, "ode": self.flow(point, shares)[0]}
-        return casadi.integrator("path", "cvodes", rates, times[0], times[1:], _CVODES)(x0=start)["xf"].full()
+    def turning_times(self, start: Array, horizon: float) -> Array:
+        """The times at which a season or a pulse, in a rate or the reward, turns."""
+        states = self.states(start)[:, 0]
+        return turning_times(self._field, np.pad(states, (0, len(self._field.states) - len(states))), horizon)
 
-    def controls(self, shares: Any) -> Any:
-        """The controls at these coordinates."""
-        return shares * (self.high - self.low) + self.low
+    def controls(self, scaled: Any) -> Any:
+        """The controls that these scaled ones stand for."""
+        return scaled * (self.high - self.low) + self.low
 
     def coordinates(self, states: Array) -> Array:
         """The coordinates of these states."""
@@ -95,16 +99,6 @@ def _function(inputs: list[casadi.SX], outputs: list[casadi.SX]) -> casadi.Funct
     return casadi.Function("f", inputs, [casadi.densify(each) for each in outputs], {"cse": True})
 
 
-def _growth(rate: sympy.Expr, state: sympy.Symbol) -> sympy.Expr | None:
-    """The rate per head, or None if the state can reach zero or leave it."""
-    growth = per_capita(rate, state)
-    if growth is None:
-        return None
-    # A logarithm, as in Gompertz growth, is too weak a pole to matter.
-    poles = growth.replace(sympy.log, lambda _: sympy.Dummy()).xreplace({state: sympy.S.Zero})
-    return None if poles.has(sympy.zoo, sympy.nan) else growth
-
-
 def _stocks(rates: Rates, bounds: Bounds, initial: Array) -> Symbols:
     """The states that nothing could take below zero but a control that is itself an amount, as a catch is."""
     idle = {control: sympy.S.Zero for control, (low, _) in bounds.items() if low >= 0}
@@ -115,7 +109,7 @@ def _stocks(rates: Rates, bounds: Bounds, initial: Array) -> Symbols:
         kept = {
             stock
             for stock, rate in left_alone.items()
-            if _growth(rate, stock) is not None
+            if growth_per_head(rate, stock) is not None
             or rate.xreplace({**amounts, stock: sympy.S.Zero}).is_nonnegative
         }
         if kept == stocks:
@@ -133,7 +127,11 @@ def _empty(rates: Rates, bounds: Bounds, initial: Array, stocks: Symbols) -> tup
     while True:
         zeros, drains = dict.fromkeys(empty, sympy.S.Zero), {}
         for state in empty:
-            rate = sympy.S.Zero if _growth(rates[state], state) is not None else rates[state].xreplace(zeros)
+            rate = (
+                sympy.S.Zero
+                if growth_per_head(rates[state], state) is not None
+                else rates[state].xreplace(zeros)
+            )
             takes = [term.xreplace(amounts) for term in sympy.Add.make_args(rate)]
             caught = state in stocks and all(
                 take.is_negative and len(take.free_symbols) == 1 for take in takes
@@ -154,7 +152,7 @@ def _translated(expression: sympy.Expr, known: Mapping[sympy.Symbol, casadi.SX])
         return casadi.SX(float(expression))
     name = type(expression).__name__
     operation = {"Add": operator.add, "Mul": operator.mul, "Pow": operator.pow}.get(name)
-    if not operation and name not in _SMOOTH:
+    if not operation and name not in SMOOTH:
         raise ValueError(
             f"an optimal path needs smooth rates and a smooth reward, and cannot use {name} of a state or "
             "control: round off a step or corner with tanh, or make a cap the control's bound"

@@ -1,20 +1,20 @@
 """The real solutions of rational equations, in exact arithmetic, so that no scale can hide one."""
 
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import sympy
+from sympy.polys.rings import PolyElement
 from sympy.polys.rootisolation import dup_isolate_real_roots_sqf
 from sympy.polys.sqfreetools import dup_sqf_part
 
-from lakevic.solvers.branches import Branch
-from lakevic.solvers.field import Rates
+from lakevic.ode.branches import ROOT, Branch, divisors_of
+from lakevic.ode.field import Rates
 
 Known = dict[sympy.Expr, Fraction]
 
-ROOT = sympy.Dummy("root")
+_POLYNOMIALS, _UNKNOWN = sympy.ring("root", sympy.QQ)
 
 
 def value(expression: sympy.Expr, known: Known) -> Fraction:
@@ -38,15 +38,24 @@ def value(expression: sympy.Expr, known: Known) -> Fraction:
     return result
 
 
+def expanded(polynomial: sympy.Expr, known: Known) -> PolyElement:
+    """A polynomial in `ROOT` at these values. With numbers for coefficients, it is quick to multiply out."""
+    if not polynomial.has_free(ROOT):
+        return _POLYNOMIALS(sympy.QQ(*value(polynomial, known).as_integer_ratio()))
+    if polynomial.is_Pow:
+        return expanded(polynomial.base, known) ** int(polynomial.exp)
+    parts = [expanded(part, known) for part in polynomial.args]
+    return sum(parts) if polynomial.is_Add else math.prod(parts) if parts else _UNKNOWN
+
+
 def points(branch: Branch, known: Known, *, turning: bool = False) -> Iterator[list[float]]:
     """The branch's state at each real root of its polynomial, or with `turning` at each turning point."""
     if not any(state.has(ROOT) for state in branch.state):
         if not turning:
             yield [float(value(state, known)) for state in branch.state]
         return
-    coefficients = [value(coefficient, known) for coefficient in branch.coefficients]
-    scale = math.lcm(*(coefficient.denominator for coefficient in coefficients))
-    polynomial = list(itertools.dropwhile(lambda a: a == 0, (int(a * scale) for a in coefficients)))
+    _, whole = expanded(branch.polynomial, known).clear_denoms()
+    polynomial = list(map(int, whole.to_dense()))
     for bracket in _real_roots(_differentiate(polynomial) if turning else polynomial):
         try:
             yield _state_at(branch.state, known, *bracket)
@@ -69,12 +78,7 @@ def triangulate(face: Rates, states: Sequence[sympy.Symbol], known: Known) -> li
     if not basis.is_zero_dimensional:
         return None
     solved, polynomial = _shape(basis.exprs, unknowns)
-    return [Branch([solved.get(state, sympy.S.Zero) for state in states], polynomial.all_coeffs())]
-
-
-def divisors_of(expression: sympy.Expr) -> set[sympy.Expr]:
-    """All that the expression divides by."""
-    return {power.base for power in expression.atoms(sympy.Pow) if power.exp.is_negative}
+    return [Branch([solved.get(state, sympy.S.Zero) for state in states], polynomial)]
 
 
 def _with_values(expression: sympy.Expr, states: Sequence[sympy.Symbol], known: Known) -> sympy.Expr:
@@ -87,7 +91,7 @@ def _with_values(expression: sympy.Expr, states: Sequence[sympy.Symbol], known: 
 
 def _shape(
     system: list[sympy.Expr], unknowns: list[sympy.Symbol]
-) -> tuple[dict[sympy.Symbol, sympy.Expr], sympy.Poly]:
+) -> tuple[dict[sympy.Symbol, sympy.Expr], sympy.Expr]:
     """Each unknown as a polynomial in `ROOT`, and the polynomial whose roots give the solutions.
 
     By the shape lemma these exist once no solution is repeated, and `ROOT` tells the solutions apart.
@@ -98,7 +102,7 @@ def _shape(
         *rows, last = _lexical([*system, ROOT - mixture], [*unknowns, ROOT])
         solved = {name: sympy.expand(name - row) for name, row in zip(unknowns, rows, strict=False)}
         if len(rows) == len(unknowns) and not any(row.has(*unknowns) for row in solved.values()):
-            return solved, sympy.Poly(last, ROOT)
+            return solved, last
         if weight == 1:  # Seidenberg's lemma: these make every solution simple.
             orders = ([*unknowns[:at], *unknowns[at + 1 :], name] for at, name in enumerate(unknowns))
             system = system + [sympy.sqf_part(_lexical(system, order)[-1]) for order in orders]
@@ -125,7 +129,7 @@ def _state_at(
 
 
 def _real_roots(polynomial: list[int]) -> list[tuple[list[int], Fraction, Fraction]]:
-    """For each distinct real root: a polynomial with it as a simple root, and a bracket."""
+    """Real-root isolation: for each distinct root, a polynomial with it as a simple root, and a bracket."""
     if len(polynomial) < 2:
         return []
     simple = dup_sqf_part(list(map(sympy.ZZ, polynomial)), sympy.ZZ)

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 import sympy
 
-from lakevic.solvers import exact
-from lakevic.solvers.branches import Branch, Reduction, eliminate, faces, per_capita
-from lakevic.solvers.field import ROUNDING, Array, Field, Rates
+from lakevic.ode import exact
+from lakevic.ode.branches import Branch, Reduction, eliminate, faces, per_capita
+from lakevic.ode.field import ROUNDING, Array, Field, Rates
 
 _NOT_RATIONAL = "the rates are not ratios of polynomials, so these come from a numerical search"
 _NOT_ISOLATED = "there may be a continuum of them, which a table cannot hold"
@@ -30,7 +30,11 @@ class _Finds:
 
 
 def equilibria(field: Field, values: Sequence[float]) -> tuple[list[Array], set[str]]:
-    """The equilibria in ascending order, and the reasons why there may be others."""
+    """The roots of f(x) = 0 with x >= 0, in ascending order, and the reasons why there may be others.
+
+    Each face of that orthant, on which some states are zero, is solved apart: exactly if its rates are
+    rational, and otherwise by a numerical search.
+    """
     # Each value is read as the decimal that was typed, so that 0.1 + 0.2 - 0.3 is zero.
     known = {name: Fraction(repr(value)) for name, value in zip(field.parameters, values, strict=True)}
     shaping = tuple(
@@ -74,19 +78,19 @@ class _Face:
         if self._general and all(exact.value(proviso, known) for proviso in self._general.provisos):
             if not (branch := self._general.branch):
                 return []
-            if any(exact.value(coefficient, known) for coefficient in branch.coefficients):
+            if exact.expanded(branch.polynomial, known):
                 return [branch]
         return exact.triangulate(self.equations, self.states, known)
 
     @cached_property
     def _general(self) -> Reduction | None:
-        reduction = eliminate(self.equations, self.states, exact.ROOT)
+        reduction = eliminate(self.equations, self.states)
         # A proviso that holds a state could be zero at an equilibrium, which would be lost.
         sound = reduction and not any(proviso.has(*self.states) for proviso in reduction.provisos)
         return reduction if sound else None
 
     def _search(self, values: Sequence[float]) -> Iterator[Array]:
-        from lakevic.solvers.search import search
+        from lakevic.ode.search import search
 
         for found in search(self._field, values):
             matrix, sizes = self._field.jacobian(found, values) * found

@@ -1,0 +1,144 @@
+"""The motion of a state in each mode: between thresholds, sliding along them, or held at zero.
+
+Filippov sliding: on a threshold h(x) = 0 that both sides push towards, the state moves at
+(1 - s) f_below + s f_above, with the share s that keeps dh/dt = 0. It is as if a fishery opened and closed
+ever faster.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lakevic.ode.field import Array, limit
+from lakevic.ode.rules import Rules, Sides
+from lakevic.ode.schedules import Spell
+
+
+class Mode(NamedTuple):
+    """The side of each threshold that the state is on, and which states are held at zero."""
+
+    sides: Sides
+    held: frozenset[int] = frozenset()
+
+    def with_side(self, index: int, side: bool | None) -> "Mode":
+        return Mode((*self.sides[:index], side, *self.sides[index + 1 :]), self.held)
+
+
+@dataclass(frozen=True)
+class Motion:
+    """A model at given values, within a spell in which none of them jumps.
+
+    `floors` is zero for an amount, and minus infinity for any other state. If `direction` is -1, every time
+    here is the negative of the true one.
+    """
+
+    rules: Rules
+    given: list[Any]
+    floors: Array
+    spell: Spell
+    direction: float
+
+    def first_mode(self, time: float, state: Array) -> Mode:
+        """The mode that the state's place alone suggests. Its guards soon correct it."""
+        return Mode(self.rules.sides(state, self.values(time)))
+
+    def rate(self, mode: Mode, time: float, state: Array) -> Array:
+        """The rates in a mode. They are smooth, even a little beyond where it ends."""
+        if None not in mode.sides:
+            return self._smooth_rate(mode, time, state)
+        corners = itertools.product(*((False, True) if side is None else (side,) for side in mode.sides))
+        rates = np.array([self._smooth_rate(Mode(sides, mode.held), time, state) for sides in corners])
+        sliding = [side is None for side in mode.sides]
+        return _mix(rates, self._speeds(rates, time, state)[:, sliding])
+
+    def guards(self, mode: Mode, time: float, state: Array) -> Array:
+        """Numbers that turn negative when the mode ends: one for each threshold, then for each `stock`."""
+        guards = []
+        if mode.sides:
+            heights, sizes = limit(self.rules.heights, np.maximum(state, self.floors), self.values(time))
+        for index, side in enumerate(mode.sides):
+            if side is None:
+                below, above = self._speeds_either_side(mode, index, time, state)
+                guards.append(min(below, -above))
+            else:
+                guards.append((heights[index] if side else -heights[index]) + 1e-15 * sizes[index])
+        for row in self.stocks:
+            guards.append(-self.rate(Mode(mode.sides), time, state)[row] if row in mode.held else state[row])
+        return np.array(guards)
+
+    def switch(self, mode: Mode, guard: int, time: float, state: Array) -> Mode:
+        """The mode that follows when one of the guards has failed."""
+        if guard >= len(mode.sides):
+            return Mode(mode.sides, mode.held ^ {self.stocks[guard - len(mode.sides)]})
+        below, above = self._speeds_either_side(mode, guard, time, state)
+        side = mode.sides[guard]
+        if side is None:
+            return mode.with_side(guard, above > 0)
+        return mode.with_side(guard, None if below > 0 > above else not side)
+
+    def values(self, time: float) -> list[float]:
+        """The parameters at a time, or at the nearest within the spell."""
+        values = self.given.copy()
+        for at in self._varying:
+            values[at] = float(values[at](self.direction * min(max(time, self.spell[0]), self.spell[1])))
+        return values
+
+    @cached_property
+    def stocks(self) -> list[int]:
+        """The amounts that may have to be stopped at zero."""
+        return np.flatnonzero((self.floors == 0) & self.rules.can_reach_zero).tolist()
+
+    @cached_property
+    def _varying(self) -> list[int]:
+        return [at for at, value in enumerate(self.given) if callable(value)]
+
+    def _smooth_rate(self, mode: Mode, time: float, state: Array) -> Array:
+        rates = self.rules.rate_on(mode.sides, np.maximum(state, self.floors), self.values(time))
+        for row in mode.held:
+            rates[row] = 0
+        return rates if self.direction > 0 else -rates
+
+    def _speeds_either_side(self, mode: Mode, index: int, time: float, state: Array) -> list[float]:
+        """How fast the state would rise through a threshold under the rates below it, and above it."""
+        rates = np.array([self.rate(mode.with_side(index, side), time, state) for side in (False, True)])
+        return self._speeds(rates, time, state)[:, index].tolist()
+
+    def _speeds(self, rates: Array, time: float, state: Array) -> Array:
+        """dh/dt = ∇h · f + ∂h/∂t, for each set of rates f (rows) and each height h (columns).
+
+        ∂h/∂t is the slope of the parabola through three close times within the spell.
+        """
+        state = np.maximum(state, self.floors)
+        speeds = rates @ self.rules.normals(state, self.values(time)).T
+        if not self._varying:
+            return speeds
+        first, last = self.spell
+        step = 1e-5 * (last - first)
+        middle = min(max(time, first + 2 * step), last - 2 * step)
+        before, at, after = (self.rules.heights(state, self.values(middle + t))[0] for t in (-step, 0, step))
+        return speeds + (after - before) / (2 * step) + (time - middle) * (after - 2 * at + before) / step**2
+
+
+def _mix(rates: Array, speeds: Array) -> Array:
+    """The mixture of the corners' rates (rows) in which their speeds through each threshold cancel.
+
+    With one threshold the share is s = v_below / (v_below - v_above). With more, the weights are products of
+    such shares, which Newton's method finds.
+    """
+    speeds = speeds / np.maximum(np.abs(speeds).max(axis=0), np.finfo(float).tiny)
+    shares = np.full(speeds.shape[1], 0.5)
+    for _ in range(20):
+        miss = _weights(shares) @ speeds
+        if not np.abs(miss).max() > 1e-15:
+            break
+        slopes = [_weights(shares + unit) @ speeds - miss for unit in np.eye(len(shares))]
+        shares -= np.linalg.lstsq(np.transpose(slopes), miss, rcond=1e-12)[0]
+    return _weights(shares) @ rates
+
+
+def _weights(shares: Array) -> Array:
+    return np.array(list(map(math.prod, itertools.product(*((1 - s, s) for s in shares.tolist())))))

@@ -1,1 +1,0 @@
-"""How `lakevic.ode.Model` finds its answers. Call the model's methods; nothing here is public."""
