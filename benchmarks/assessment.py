@@ -12,7 +12,6 @@ import contextlib
 import json
 import math
 import os
-import subprocess
 import sys
 import tempfile
 import time
@@ -25,13 +24,15 @@ import numpy as np
 import psutil
 from scipy.optimize import least_squares
 
-from lakevic.assessment.bootstrap import refit, replicate, resamples
-from lakevic.assessment.fit import fit, solve
+from lakevic.assessment.fit.bootstrap import refit, replicate, resamples
+from lakevic.assessment.fit.findings import intervals
+from lakevic.assessment.fit.paths import LOWER, UPPER
+from lakevic.assessment.fit.solution import solve
 from lakevic.assessment.options import Options
-from lakevic.assessment.paths import LOWER, UPPER
-from lakevic.assessment.run import assess_series, intervals
+from lakevic.assessment.result import assess_series
+from tests.assessment.fitted import fit
 from tests.assessment.reference import least_rss, published
-from tests.assessment.simulated import HISTORIES, awkward, simulate
+from tests.assessment.simulated import HISTORIES, awkward, changed, simulate
 
 REPLICATES, SEED = Options.bootstrap, Options.seed
 
@@ -92,28 +93,50 @@ def side_by_side(series):
 
 def command(stocks, *options):
     """Run `lakevic assess` on `stocks`: wall seconds, CPU seconds, peak megabytes and the JSON."""
+    rows = [
+        f"S{k},{year},{catch:.6g},{index:.6g}"
+        for k, series in enumerate(stocks)
+        for year, catch, index in zip(series.years, series.catch, series.indices["index1"], strict=True)
+    ]
+    *costs, output = run(["Stock,yr,ct,bt", *rows], options, status=0)
+    return *costs, json.loads(output)
+
+
+def run(lines, options, status):
+    """The command's wall seconds, CPU seconds, peak megabytes and output, which must end with `status`."""
     with tempfile.TemporaryDirectory() as folder:
-        table, output = Path(folder, "stocks.csv"), Path(folder, "output.json")
-        rows = [
-            f"S{k},{year},{catch:.6g},{index:.6g}"
-            for k, series in enumerate(stocks)
-            for year, catch, index in zip(series.years, series.catch, series.indices["index1"], strict=True)
-        ]
-        table.write_text("\n".join(["Stock,yr,ct,bt", *rows]), encoding="utf-8")
-        main = "import sys; from lakevic.cli import main; sys.exit(main())"
+        table, output = Path(folder, "table.csv"), Path(folder, "output")
+        table.write_text("\n".join(lines), encoding="utf-8")
         start, before, peak = time.perf_counter(), os.times(), 0
         with output.open("wb") as sink:
-            child = psutil.Popen(
-                [sys.executable, "-c", main, "assess", table, "--json", *options], stdout=sink
-            )
+            arguments = [sys.executable, "-m", "lakevic", "assess", table, "--json", *options]
+            child = psutil.Popen(arguments, stdout=sink, stderr=sink)
             while child.poll() is None:
                 with contextlib.suppress(psutil.Error):
                     peak = max(peak, child.memory_info().rss)
                 time.sleep(0.01)
-        if child.returncode:
-            raise subprocess.CalledProcessError(child.returncode, "lakevic assess")
+        text = output.read_text(encoding="utf-8")
+        if child.returncode != status:
+            raise RuntimeError(f"lakevic assess ended with status {child.returncode}: {text[-300:]}")
         cpu = sum(os.times()[2:4]) - sum(before[2:4])
-        return time.perf_counter() - start, cpu, peak / 1e6, json.loads(output.read_text(encoding="utf-8"))
+        return time.perf_counter() - start, cpu, peak / 1e6, text
+
+
+def trips(count=530_000):
+    """A 16 MB file with a row for each fishing trip, which must be refused."""
+    catches = np.random.default_rng(0).lognormal(3, 1, count)
+    rows = (
+        f"{1995 + 25 * k // count},KE-{k % 900:04},{kg:.2f},{1 + k % 12},Kisumu"
+        for k, kg in enumerate(catches)
+    )
+    wall, cpu, peak, message = run(["year,boat,catch,effort,beach", *rows], [], status=2)
+    met = wall <= 4 and peak <= 300 and "more than one row" in message
+    yield (
+        "16 MB of single trips refused",
+        f"{wall:.1f} s wall, {cpu:.1f} s CPU, {peak:.0f} MB",
+        "4 s, 300 MB",
+        met,
+    )
 
 
 def shell():
@@ -191,35 +214,49 @@ def coverage(count=1000):
         yield f"coverage of {name}", f"{times / count:.1%}", "92-97%", 0.92 <= times / count <= 0.97
 
 
-def process(count=500):
-    """Both kinds of interval on stocks with good and bad years, at the assumed noise and at twice that."""
-    for noise in (Options.process_error, 2 * Options.process_error):
-        stocks = [simulate(k, noise=(0.1, 0.15, 0.2)[k % 3], process=noise) for k in range(count)]
-        results = [assess_series(stock.series, seed=k) for k, stock in enumerate(stocks)]
-        judged, ok = noise == Options.process_error, np.array([result.status == "ok" for result in results])
-        yield f"true noise {noise:.0%}: identified", f"{ok.sum()} of {count}", "", None
-        for name in ("B_BMSY", "MSY"):
-            truth = np.array([getattr(stock, name) for stock in stocks])
-            narrow, (low, high) = (
-                ends(results, kind, name) for kind in ("intervals", "intervals_with_process_error")
-            )
-            held = (low <= truth) & (truth <= high)
-            yield (
-                f"  {name}, without process error",
-                f"{np.mean((narrow[0] <= truth) & (truth <= narrow[1])):.1%}",
-                "",
-                None,
-            )
-            measured = f"{held.mean():.1%} ({held[ok].mean():.1%} of ok; {np.mean(truth < low):.1%} lower)"
-            yield f"  {name}, with it", measured, "90%" * judged, bool(held.mean() >= 0.9) if judged else None
-        with np.errstate(divide="ignore"):
-            span = float(np.median(high / low))
-        yield (
-            "  median span of MSY's interval",
-            f"x{span:.2f}",
-            "under x2" * judged,
-            span < 2 if judged else None,
-        )
+def process(count=300):
+    """The default intervals of `ok` stocks that have good and bad years, whose size the fit must learn."""
+    for noise in (0.1, 0.2, 0.3):
+        yield from held(f"35 years, true noise {noise:.0%}", count, noise, judged=True)
+
+
+def designs(count=200):
+    """The same with other data, for which there is no target."""
+    for noise in (0.1, 0.2, 0.3):
+        yield from held(f"three indices, true noise {noise:.0%}", count, noise, indices=3)
+        yield from held(f"gaps in 40% of years, true noise {noise:.0%}", count, noise, gaps=0.4)
+        yield from held(f"15 years, true noise {noise:.0%}", count, noise, years=15)
+
+
+def held(label, count, process, *, years=35, indices=1, gaps=0.0, judged=False):
+    """How often the intervals hold the truth, among those of `count` stocks that come out `ok`."""
+    stocks, results = [], []
+    for k in range(count):
+        stock = simulate(k, years=years, noise=(0.1, 0.15, 0.2)[k % 3], process=process, indices=indices)
+        missing = np.random.default_rng([1, k]).permutation(years)[: round(gaps * years)]
+        series = changed(stock.series, "index1", missing)
+        if fit(series).status == "ok":
+            stocks.append(stock)
+            results.append(assess_series(series, seed=k))
+    learnt = np.median([result.process_error for result in results])
+    yield label, f"{len(results)} of {count} ok; median estimate {learnt:.1%}", "", None
+    for name in ("B_BMSY", "MSY"):
+        truth = np.array([getattr(stock, name) for stock in stocks])
+        low, high = ends(results, "intervals", name)
+        narrow = np.mean((low <= truth) & (truth <= high))
+        low, high = ends(results, "intervals_with_process_error", name)
+        share = float(np.mean((low <= truth) & (truth <= high)))
+        measured = f"{share:.1%} ({np.mean(truth < low):.1%} above; narrow {narrow:.1%})"
+        yield f"  hold {name}", measured, "90%" * judged, share >= 0.9 if judged else None
+    with np.errstate(divide="ignore"):
+        span = float(np.median(high / low))
+    judged = judged and process == 0.1
+    yield (
+        "  median span of MSY's interval",
+        f"x{span:.2f}",
+        "under x1.6" * judged,
+        span < 1.6 if judged else None,
+    )
 
 
 def ends(results, kind, name):
@@ -239,7 +276,8 @@ def optimum(count=120):
 
 
 PARTS = {
-    part.__name__: part for part in (replicates, shell, stocks, memory, scaling, coverage, process, optimum)
+    part.__name__: part
+    for part in (replicates, shell, trips, stocks, memory, scaling, coverage, process, designs, optimum)
 }
 
 

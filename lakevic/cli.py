@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from lakevic import __version__
-from lakevic.assessment.options import GROUPS, KEYWORDS
 from lakevic.errors import InputError
 
 __all__ = ["main"]
@@ -49,11 +48,15 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="lakevic", description="Assess a fish stock, or build the book.", allow_abbrev=False
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument(
+        "--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version and exit"
+    )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     about = "fit the Schaefer model to a table of catches and indices"
-    assess = commands.add_parser("assess", help=about, description=about, allow_abbrev=False)
+    assess = commands.add_parser(
+        "assess", help=about, description=about, allow_abbrev=False, argument_default=argparse.SUPPRESS
+    )
     assess.set_defaults(run=_assess)
     _add_assess_arguments(assess)
 
@@ -66,14 +69,49 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_assess_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="CSV, other delimited text or xlsx")
-    groups = {title: parser.add_argument_group(title) for title in GROUPS}
-    for option in KEYWORDS:
-        group = groups[option.metadata["group"]]
-        if option.name == "report":  # Its neighbour is the one flag that is not a keyword.
-            group.add_argument("--json", action="store_true", help="print JSON in place of the summary")
-        flag = option.metadata["flag"] or f"--{option.name.replace('_', '-')}"
-        group.add_argument(flag, dest=option.name, **option.metadata["parsing"])
+    parser.add_argument("source", metavar="FILE", help="CSV, other delimited text or xlsx")
+    add = parser.add_argument_group("which data").add_argument
+    add("--stock", metavar="NAME", help="one stock of several (default: each in turn)")
+    add("--from", dest="from_year", type=int, metavar="YEAR", help="the first year to use")
+    add("--to", dest="to_year", type=int, metavar="YEAR", help="the last year to use")
+    add("--index", action="append", metavar="NAME", help="an index; repeat for several (default: by name)")
+    add("--fill-catch", choices=["linear"], help="interpolate the catch in years that lack one")
+
+    add = parser.add_argument_group("the fit").add_argument
+    add(
+        "--b0",
+        type=lambda text: text.replace("k", "K"),
+        metavar="{free,K}",
+        help="the first year's biomass (default: free)",
+    )
+    add("--residuals", choices=["log", "raw"], help="the scale of the residuals (default: log)")
+    add("--weight", action="append", type=_weight, metavar="NAME=W", help="an index's weight (default: 1)")
+    add("--bootstrap", type=int, metavar="N", help="replicates; 0 leaves the intervals out (default: 1000)")
+    add("--seed", type=int, metavar="N", help="the seed of the replicates (default: fixed)")
+    add("--process-error", type=float, metavar="SD", help="the yearly noise in biomass (default: estimated)")
+    add("--jobs", type=int, default=None, metavar="N", help="processes for many stocks (default: one a core)")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON in place of the summary")
+    add("--report", metavar="FILE.html", help="also write a self-contained page with figures")
+
+    add = parser.add_argument_group("to overrule what was read (a column is a name or a number)").add_argument
+    add("--year", help="the column of years")
+    add("--catch", action="append", help="the column of catches; repeat to sum several")
+    add("--effort", help="the column of effort; CPUE is catch over effort")
+    add("--stock-column", help="the column that names the stocks")
+    add("--sheet", help="the sheet of a workbook, by name or number")
+    add("--separator", help="one character, 'tab' or 'space'")
+    add("--decimal", help="the decimal mark: point or comma")
+    add("--encoding", help="the encoding of a text file, such as cp850")
+
+
+def _weight(text: str) -> tuple[str, float]:
+    name, _, weight = text.rpartition("=")
+    try:
+        return name, float(weight if name else "")
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=W, such as cpue=0.5") from None
 
 
 def _assess(args: argparse.Namespace) -> int:
@@ -82,20 +120,21 @@ def _assess(args: argparse.Namespace) -> int:
     from lakevic.assessment import Stocks, assess
     from lakevic.site import interrupts
 
-    given = {option.name: value for option in KEYWORDS if (value := getattr(args, option.name)) is not None}
-    weights = dict(args.weights or [])
-    if len(weights) < len(args.weights or []):
+    keywords = vars(args)
+    del keywords["run"]
+    as_json, weights = keywords.pop("json", False), keywords.pop("weight", [])
+    if len(dict(weights)) < len(weights):
         raise InputError("--weight names one index twice")
-    if args.report:
+    if "report" in args:
         from lakevic.drawing import load_matplotlib
 
         load_matplotlib(keep_backend=False)
     with interrupts.as_exceptions():
-        result = assess(args.file, **given | {"weights": weights, "jobs": args.jobs})
-    if args.json:
+        result = assess(**keywords, weights=dict(weights))
+    if as_json:
         _show(json.dumps(result.to_list() if isinstance(result, Stocks) else result.to_dict(), indent=2))
     else:
-        _show(f"{result}\n\nThe report is in {args.report}" if args.report else str(result))
+        _show(f"{result}\n\nThe report is in {args.report}" if "report" in args else str(result))
     if isinstance(result, Stocks) and all(stock.status == "error" for stock in result.values()):
         raise InputError(f"none of the {len(result)} stocks can be fitted; {next(iter(result.values()))}")
     return 0

@@ -12,9 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from lakevic.assessment import process
-from lakevic.assessment.records import Band
-from lakevic.assessment.result import Assessment
+from lakevic.assessment.fit import process
+from lakevic.assessment.records import Band, Findings
 from lakevic.assessment.series import Floats
 
 __all__ = ["catches", "index_fit", "kobe", "projections"]
@@ -25,17 +24,18 @@ _LONGEST_NAME = 40
 _KOBE_POINTS = 500
 
 
-def catches(axes: Axes, result: Assessment) -> None:
+def catches(axes: Axes, result: Findings) -> None:
     """The catches, with MSY if it can be used."""
     axes.bar(result.series.years, result.series.catch, color=_DATA)
     if result.status == "ok":
         axes.axhline(result.MSY, color=_GREY, linestyle="--", label="MSY")
-        if low := result.intervals_with_process_error.get("MSY", (None,))[0]:
+        low, _ = process.intervals(result).get("MSY", (None, None))
+        if low:
             axes.axhline(low, color=_GREY, linestyle=":", label="its lower 95% end")
     _finish(axes, _with_unit("Catch", result))
 
 
-def index_fit(axes: Axes, result: Assessment, name: str) -> None:
+def index_fit(axes: Axes, result: Findings, name: str) -> None:
     """One index, observed and fitted."""
     years = result.series.years
     axes.plot(years, result.series.indices[name], "o", color=_DATA, markersize=4, label="observed")
@@ -43,7 +43,7 @@ def index_fit(axes: Axes, result: Assessment, name: str) -> None:
     _finish(axes, _short(name))
 
 
-def residuals(axes: Axes, result: Assessment, name: str) -> None:
+def residuals(axes: Axes, result: Findings, name: str) -> None:
     """One index's residuals."""
     years, values = result.series.years, result.residuals[name]
     seen = ~np.isnan(values)
@@ -54,14 +54,14 @@ def residuals(axes: Axes, result: Assessment, name: str) -> None:
     _finish(axes, f"{result.options.residuals.capitalize()} residual", from_zero=False)
 
 
-def biomass(axes: Axes, result: Assessment) -> None:
+def biomass(axes: Axes, result: Findings) -> None:
     """The biomass, to the start of the year after the last catch, with its band."""
     wide = process.spread(result)
     _path(axes, result.series.years[0], result.biomass, wide.biomass if wide else None, result.BMSY, "BMSY")
     _finish(axes, _with_unit("Biomass", result))
 
 
-def harvest_rate(axes: Axes, result: Assessment) -> None:
+def harvest_rate(axes: Axes, result: Findings) -> None:
     """The harvest rate, with its band."""
     wide = process.spread(result)
     band = Band(100 * wide.harvest_rate.low, 100 * wide.harvest_rate.high) if wide else None
@@ -69,11 +69,11 @@ def harvest_rate(axes: Axes, result: Assessment) -> None:
     _finish(axes, "Harvest rate (%)")
 
 
-def kobe(axes: Axes, result: Assessment) -> None:
+def kobe(axes: Axes, result: Findings) -> None:
     """The stock's path against its two reference points, and how unsure its last year is."""
     years = result.series.years
     x, y = result.biomass[:-1] / result.BMSY, result.harvest_rate / result.uMSY
-    intervals, wide = result.intervals_with_process_error, process.spread(result)
+    intervals, wide = process.intervals(result), process.spread(result)
     (left, right), (low, high) = (intervals.get(key, (0, 0)) for key in ("B_BMSY", "u_uMSY"))
     right, high = (np.inf if end is None else end for end in (right, high))
     edge, top = 1.1 * max(x.max(), 1.8, min(right, 3)), 1.15 * max(y.max(), 1.8, min(high, 4))
@@ -93,7 +93,7 @@ def kobe(axes: Axes, result: Assessment) -> None:
     _legend(axes)
 
 
-def retrospective(axes: Axes, result: Assessment) -> None:
+def retrospective(axes: Axes, result: Findings) -> None:
     """The biomass of the whole fit, and of the refits without the last years."""
     years, path = result.series.years, result.biomass[:-1]
     axes.plot(years, path, color="black", linewidth=2, label="all years")
@@ -104,7 +104,7 @@ def retrospective(axes: Axes, result: Assessment) -> None:
     _finish(axes, _with_unit("Biomass", result))
 
 
-def projections(axes: Axes, result: Assessment) -> None:
+def projections(axes: Axes, result: Findings) -> None:
     """The best fit's recent biomass, and its future under each constant catch, ending in its interval."""
     years = np.append(result.series.years, result.series.years[-1] + 1)
     axes.plot(years[-11:], result.biomass[-11:] / result.BMSY, color="black")
@@ -112,7 +112,8 @@ def projections(axes: Axes, result: Assessment) -> None:
         zip(result.projections, _styles(len(result.projections)), strict=True)
     ):
         axes.plot(future.years, future.biomass / result.BMSY, label=future.label, **style)
-        if ends := future.interval_with_process_error:
+        ends = future.interval_with_process_error
+        if ends:
             axes.plot([future.years[-1] + 0.6 * (k + 1)] * 2, ends, marker="_", **style)
     axes.axhline(1, color=_GREY, linewidth=0.8)
     _finish(axes, "Biomass / BMSY")
@@ -122,7 +123,7 @@ def _short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
 
 
-def _with_unit(quantity: str, result: Assessment) -> str:
+def _with_unit(quantity: str, result: Findings) -> str:
     unit = result.series.catch_unit
     return _short(f"{quantity} ({unit})") if unit else quantity
 

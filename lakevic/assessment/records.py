@@ -60,6 +60,11 @@ class Fit:
         return {name: getattr(self, name) for name in ESTIMATES}
 
     @property
+    def process_error(self) -> float:
+        """The standard deviation of the yearly shock to log biomass that the wider intervals allow for."""
+        return float(self.options.process_error or 0)
+
+    @property
     def observed(self) -> NDArray[np.bool_]:
         """Whether each of `series.years` has an observation of any index."""
         return np.isfinite(list(self.series.indices.values())).sum(axis=0) > 0
@@ -165,6 +170,8 @@ class Findings(Fit):
     """In order of catch. Empty for an unidentified fit, which supports no advice."""
     warnings: tuple[str, ...]
     """The series' own warnings, then whatever undermines the estimates. `reasons` are not repeated."""
+    process_error_estimated: bool = False
+    """Whether `process_error` was estimated from the residuals, and not given."""
 
 
 class Failure(NamedTuple):

@@ -4,11 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from lakevic.assessment import process, summary
+from lakevic.assessment.fit import process
+from lakevic.assessment.fit.findings import findings
 from lakevic.assessment.options import Options
 from lakevic.assessment.records import Band, Bootstrap, Diagnostic, Findings, Fit, Interval, Peel, Projection
+from lakevic.assessment.report import summary
+from lakevic.assessment.series import Series
 
-# Users' pickles look for the records in this module.
+# Results that users stored as pickles look for the records in this module.
 __all__ = ["Assessment", "Band", "Bootstrap", "Diagnostic", "Fit", "Options", "Peel", "Projection"]
 
 
@@ -31,11 +34,9 @@ class Assessment(Findings):
             **{name: _number(value) for name, value in self.estimates.items()},
             "rss": _number(self.rss),
             "q": {name: _number(value) for name, value in self.q.items()},
-            **{
-                kind: {name: [_number(end) for end in ends] for name, ends in getattr(self, kind).items()}
-                for kind in ("intervals", "intervals_with_process_error")
-            },
-            "process_error": float(self.options.process_error),
+            "intervals": _ends(self.intervals),
+            "intervals_with_process_error": _ends(self.intervals_with_process_error),
+            "process_error": self.process_error,
             "diagnostics": {
                 name: {**vars(check), "value": _number(check.value)}
                 for name, check in self.diagnostics.items()
@@ -48,6 +49,15 @@ class Assessment(Findings):
 
     def _repr_html_(self) -> str:
         return summary.as_html(summary.of_stock(self))
+
+
+def assess_series(series: Series, **keywords: Any) -> Assessment:
+    """Assess one series with these `Options`."""
+    return Assessment(**vars(findings(series, Options(**keywords))))
+
+
+def _ends(intervals: dict[str, Interval]) -> dict[str, list[float | None]]:
+    return {name: list(map(_number, ends)) for name, ends in intervals.items()}
 
 
 def _number(value: float | None) -> float | None:

@@ -9,11 +9,10 @@ from contextlib import suppress
 from threading import Thread
 from typing import Any
 
-from lakevic.assessment import summary
 from lakevic.assessment.options import Options
 from lakevic.assessment.records import Failure
-from lakevic.assessment.result import Assessment
-from lakevic.assessment.run import assess_series
+from lakevic.assessment.report import summary
+from lakevic.assessment.result import Assessment, assess_series
 from lakevic.assessment.series import Series
 from lakevic.assessment.wording import one_line
 from lakevic.errors import InputError

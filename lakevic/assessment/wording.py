@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from itertools import groupby
 
 _LISTED = 12
 _LONGEST = 60
@@ -33,10 +32,5 @@ def listed(names: Iterable[object], show: Callable[[object], str] = quoted) -> s
 
 
 def listed_years(years: Iterable[int]) -> str:
-    """Each year if they are few, and otherwise their runs."""
-    ordered = sorted(int(year) for year in years)
-    if len(ordered) <= _LISTED:
-        return ", ".join(map(str, ordered))
-    runs = [[year for _, year in run] for _, run in groupby(enumerate(ordered), lambda p: p[1] - p[0])]
-    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    return ", ".join(spans[:_LISTED]) + (" and more" if len(spans) > _LISTED else "")
+    """The first dozen years, in order."""
+    return listed(sorted(years), str)

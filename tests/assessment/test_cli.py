@@ -16,7 +16,8 @@ import pandas as pd
 import pytest
 
 import lakevic
-from lakevic.assessment import Failure, Stocks, summary
+from lakevic.assessment import Failure, Stocks
+from lakevic.assessment.report import summary
 from lakevic.cli import main
 from lakevic.errors import InputError
 
@@ -59,13 +60,12 @@ def test_the_help_loads_no_library():
 
 def test_the_function_shows_and_describes_each_released_keyword():
     unset = "stock from_year to_year index fill_catch weights report year catch effort stock_column sheet"
-    released = dict.fromkeys([*unset.split(), "separator", "decimal", "encoding"])
+    released = dict.fromkeys([*unset.split(), "separator", "decimal", "encoding", "process_error"])
     released |= {"b0": "free", "residuals": "log", "bootstrap": 1000, "seed": 2015, "jobs": 1}
-    released |= {"process_error": 0.1}
     source, *keywords = inspect.signature(lakevic.assess).parameters.values()
     assert source.name == "source"
     assert {keyword.name: keyword.default for keyword in keywords} == released
-    assert [name for name in released if f"\n{name} : " not in lakevic.assess.__doc__] == []
+    assert [name for name in released if f"\n{name} : " not in inspect.getdoc(lakevic.assess)] == []
 
 
 def test_an_unknown_keyword_is_a_type_error():
@@ -142,7 +142,9 @@ def test_the_summary_has_the_rows_of_table_2_and_says_what_was_read(run):
     values = [line[len(label) :].split()[0] for label, line in zip(rows, out.splitlines()[4:], strict=False)]
     # From the r, K and B_last of expected.json, and the last catch.
     assert values == ["0.451", "23,900", "2,690", "17,000", "11,900", "9.83", "22.5"]
-    assert "'YEAR' as the year, 'Landings (t)' as the catch, 'CPUE (kg/boat)' as an index" in out
+    assert "'YEAR' as the year, 'Landings (t)' as the catch, 'CPUE (kg/boat)' as an index" in " ".join(
+        out.split()
+    )
     assert "biomass was above BMSY, and the harvest rate was below uMSY" in out
     assert "best fit alone" in out
     assert "interval" not in out

@@ -6,13 +6,14 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from lakevic.assessment import diagnostics, refits
-from lakevic.assessment.fit import fit, solve
+from lakevic.assessment.fit import diagnostics, refits
+from lakevic.assessment.fit.solution import solve
 from lakevic.assessment.options import Options
-from lakevic.assessment.run import assess_series
+from lakevic.assessment.result import assess_series
 from lakevic.assessment.series import Series
 
 from . import reference
+from .fitted import fit
 from .simulated import changed, simulate
 
 SERIES = simulate(3).series

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from lakevic.assessment.fit import fit, fit_many
-from lakevic.assessment.run import assess_series
+from lakevic.assessment.fit.solution import fit_many
+from lakevic.assessment.result import assess_series
 from lakevic.assessment.series import Series
 from lakevic.errors import InputError
 
 from . import reference
+from .fitted import fit
 from .simulated import HISTORIES, awkward, changed, simulate
 
 STOCK = simulate(3)
@@ -167,7 +168,7 @@ def test_a_zero_is_an_observation_only_for_raw_residuals():
         (SERIES, {"b0": "half"}, "'half'"),
         (SERIES, {"residuals": "square"}, "'square'"),
         *[(SERIES, {"weights": {"index1": w}}, "weight of 'index1'") for w in (0, -1, np.nan, np.inf, "2")],
-        *[(SERIES, {"bootstrap": count}, "replicates") for count in (-1, 2.5, True)],
+        *[(SERIES, {"bootstrap": count}, "--bootstrap") for count in (-1, 2.5, True)],
         (SERIES, {"seed": -1}, "seed"),
         (changed(SERIES, "index1", slice(4, None)), {}, "At least 5 .* 4 can"),
         (replace(SERIES, indices={}), {}, "At least 5"),

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from lakevic.assessment import paths
-from lakevic.assessment.marquardt import minimise
+from lakevic.assessment.fit import paths
+from lakevic.assessment.fit.marquardt import minimise
+from lakevic.assessment.fit.problem import Problem
 from lakevic.assessment.options import Options
-from lakevic.assessment.problem import Problem
 
 from . import reference
 from .simulated import changed, simulate

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import lakevic
-from lakevic.assessment import bootstrap
-from lakevic.assessment.fit import fit_many, solve
+from lakevic.assessment.fit import bootstrap
+from lakevic.assessment.fit.solution import fit_many, solve
 from lakevic.assessment.options import Options
 from lakevic.assessment.records import ESTIMATES
-from lakevic.assessment.run import assess_series
+from lakevic.assessment.result import assess_series
 from lakevic.assessment.series import Series
 
 from . import reference

@@ -9,12 +9,15 @@ import pytest
 from matplotlib.figure import Figure
 
 import lakevic
-from lakevic.assessment import Stocks, plots, process, summary
-from lakevic.assessment.fit import fit, fit_many
-from lakevic.assessment.run import assess_series
+from lakevic.assessment import Stocks, plots
+from lakevic.assessment.fit import process
+from lakevic.assessment.fit.solution import fit_many
+from lakevic.assessment.report import summary
+from lakevic.assessment.result import assess_series
 from lakevic.assessment.series import Series
 from lakevic.cli import main
 
+from .fitted import fit
 from .simulated import changed, simulate
 
 NOISY = Path(__file__).parent.parent / "layouts" / "process_error.csv"
@@ -46,7 +49,7 @@ def shocked(stock, start, year, size):
 )
 def test_the_effect_of_a_shock_is_the_error_that_it_leaves_in_a_new_fit(history, options):
     stock, size = simulate(3, history), 1e-5
-    effects = process.effects(fit(shocked(stock, stock.biomass[0], 0, 0)[1], **options)) / 0.1
+    effects = process.effects(fit(shocked(stock, stock.biomass[0], 0, 0)[1], **options))
     for year in (4, 22):
         B, series = shocked(stock, stock.biomass[0], year, size)
         found = fit(series, **options)
@@ -73,7 +76,9 @@ def test_a_seed_s_draws_depend_on_the_covariance_alone(result, monkeypatch, orde
     """The signs in a QR factor do not, and can differ between processors."""
     effects = sign * process.effects(result)[:, ::order]
     monkeypatch.setattr(process, "effects", lambda _: effects)
-    root = np.linalg.cholesky((effects @ effects.T)[np.ix_([0, 1, -2, -1], [0, 1, -2, -1])])
+    root = result.process_error * np.linalg.cholesky(
+        (effects @ effects.T)[np.ix_([0, 1, -2, -1], [0, 1, -2, -1])]
+    )
     expected = np.exp(root @ np.random.default_rng(5).standard_normal((4, 20)))
     np.testing.assert_allclose(process.factors(result, 20, np.random.default_rng(5)), expected)
 
@@ -101,7 +106,23 @@ def test_the_flag_changes_nothing_else_and_zero_gives_the_bootstrap(result, caps
         )
 
 
-def test_the_future_has_good_and_bad_years_too(result):
+@pytest.mark.parametrize("true", [0.1, 0.2, 0.3])
+def test_the_size_of_the_shocks_is_learnt(true):
+    fits = [fit(simulate(seed, years=60, cycles=2, noise=0.1, process=true).series) for seed in range(12)]
+    assert np.median([process.estimated_noise(each) for each in fits]) == pytest.approx(true, rel=0.3)
+
+
+def test_the_estimate_is_the_value_used_and_the_summary_says_which_it_was(result):
+    given = lakevic.assess(NOISY, process_error=result.to_dict()["process_error"])
+    assert given.to_dict() == result.to_dict()
+    risks = [[future.risk_with_process_error for future in each.projections] for each in (given, result)]
+    assert risks[0] == risks[1]
+    assert "estimated from the residuals" in " ".join(str(result).split())
+    assert "set by --process-error" in " ".join(str(given).split())
+
+
+def test_the_future_has_good_and_bad_years_too():
+    result = lakevic.assess(NOISY, process_error=0.1)
     # Unfished, the log of B/K forgets its start, and is an AR(1) series with the coefficient 1 - r.
     spread = 0.1 / (1 - (1 - result.r) ** 2) ** 0.5
     ends = result.projections[0].interval_with_process_error

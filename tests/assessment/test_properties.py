@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lakevic.assessment.fit import fit
-from lakevic.assessment.run import assess_series
+from lakevic.assessment.result import assess_series
 
+from .fitted import fit
 from .simulated import simulate
 
 seeded = settings(max_examples=6, derandomize=True, deadline=None, database=None)

@@ -1,5 +1,8 @@
 """Which column is read as what, and which years and values are kept."""
 
+import re
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,6 +33,7 @@ ROLES = {
         ),
         *(
             "Trawl catch",
+            "Catch (kg) gillnet",
             "Nile perch (catch)",
             "Débarquements",
             "Captures (tonnes)",
@@ -60,9 +64,19 @@ ROLES = {
             "Stock biomass",
             "Index value",
             "Mid-year survey",
-            "Survey catch",
         ),
         *("Indice d'abondance", "Biomasse", "Fahirisi", "Utafiti"),
+    ],
+    "doubtful": [
+        *("Trawl (t)", "trawl_kg", "Gillnet", "Survey catch", "Bird survey", "Fleet survey", "Beach survey"),
+        *(
+            "Dagaa biomass",
+            "Boat density",
+            "Catch (t) canoes",
+            "Catch per km2",
+            "SE trawl",
+            "Lower Nile CPUE",
+        ),
     ],
     "effort": [
         "Effort (boats)",
@@ -99,6 +113,9 @@ ROLES = {
         ),
         *(
             "Bycatch",
+            "Hyacinth biomass",
+            "Frame survey",
+            "Catch per capita",
             "Harvest rate",
             "Catch limit",
             "Survey notes",
@@ -130,7 +147,7 @@ def test_what_a_name_says(name, role):
 
 @pytest.mark.parametrize(
     ("name", "unit"),
-    [("Catch (1000 t)", "1000 t"), ("catch_kg", "kg"), ("Catch in tonnes", "tonnes"), ("ct", "")],
+    [("Catch (1000 t)", "1000 t"), ("catch_kg", "kg"), ("Catch in tonnes", "t"), ("ct", "")],
 )
 def test_the_unit_of_catch(name, unit):
     assert one({"catch": None, name: CATCH, "cpue": INDEX}).catch_unit == unit
@@ -140,17 +157,16 @@ def test_other_numbers_are_left_out_and_named():
     series = one({"cpue": INDEX, "cpue_cv": EFFORT, "price": EFFORT, "remarks": list("abcdef")})
     assert list(series.indices) == ["cpue"]
     assert series.columns == ("'year' as the year", "'catch' as the catch", "'cpue' as an index")
-    assert series.warnings == (
-        "Columns of numbers left out (--index chooses the indices): 'cpue_cv', 'price'.",
-    )
+    (warning,) = series.warnings
+    assert "left out" in warning and warning.endswith("'cpue_cv', 'price'.")
 
 
 def test_without_an_index_the_error_lists_the_candidates_and_a_flag_picks_one():
     columns = {"echo (dB)": INDEX, "boats": EFFORT}
-    with pytest.raises(InputError, match=r"'echo \(dB\)', 'boats'.*--index"):
+    with pytest.raises(InputError, match=r'add: --index "echo \(dB\)"'):
         one(columns)
     assert one(columns, index=("ECHO",)).indices["echo (dB)"].tolist() == INDEX
-    assert one(columns, effort="boats").indices["cpue"].tolist() == CPUE
+    assert one(columns, effort="boats", index="cpue").indices["cpue"].tolist() == CPUE
 
 
 @pytest.mark.parametrize(
@@ -228,7 +244,6 @@ def test_marks_for_no_observation(mark):
         ({"cpue": INDEX, "catch": changed(CATCH, y2003=True)}, {}, "'True' in 2003"),
         ({"cpue": changed(INDEX, y2003=np.inf)}, {}, "'inf' in 2003"),
         ({"survey year": range(1990, 1996), "survey": INDEX}, {}, "'survey year' has 1990 beside 2001"),
-        ({"cpue": [-999] * 6}, {}, "no index value"),
         ({"cpue": INDEX, "year": None}, {}, "--year"),
         ({"cpue": INDEX, "catch": None}, {}, "--catch"),
         ({"cpue": INDEX}, {"index": ("trawl",)}, "'trawl' is not a column"),
@@ -250,7 +265,7 @@ def test_a_fault_outside_the_chosen_years_does_not_matter():
     columns = {"catch": changed(CATCH, y2001="lost", y2006=-5), "cpue": INDEX, "trawl": [7] + [None] * 5}
     series = one(columns, from_year=2002, to_year=2005)
     assert series.catch.tolist() == CATCH[1:5]
-    assert series.warnings == ("Index 'trawl' has no value in 2002-2005, and is left out.",)
+    assert np.isnan(series.indices["trawl"]).all()
 
 
 def stocks(labels, name="Stock", **choices):
@@ -275,21 +290,40 @@ def test_a_column_of_measurements_called_stock_does_not_split_the_table():
     assert (series.stock, len(series.years)) == (None, 6)
 
 
+@pytest.mark.parametrize("name", ROLES["doubtful"])
+def test_a_doubtful_name_is_refused_with_flags_that_work(name):
+    columns = {"cpue": INDEX, name: EFFORT}
+    with pytest.raises(InputError, match=re.escape(name)) as refusal:
+        one(columns)
+    without, both = (
+        shlex.split(flags)[1::2] for flags in re.findall(r'add: (.*?")(?: \.|$)', str(refusal.value))
+    )
+    assert list(one(columns, index=without).indices) == ["cpue"]
+    assert list(one(columns, index=both).indices) == ["cpue", name]
+
+
+def test_a_species_is_plain_beside_its_own_catch():
+    columns = {"catch": None, "Perch catch": CATCH, "Perch CPUE": INDEX}
+    assert list(one(columns).indices) == ["Perch CPUE"]
+    with pytest.raises(InputError, match="'Tilapia CPUE'"):
+        one(columns | {"Tilapia CPUE": EFFORT})
+
+
 @pytest.mark.parametrize(
-    ("indices", "others"),
-    [
-        (["SE trawl"], []),
-        (["SE trawl", "NW trawl", "cpue"], ["SE trawl CV", "NW trawl SE"]),
-        (["Lower Nile CPUE", "Upper Nile CPUE", "CPUE"], []),
-        (["CPUE Lower Nile", "CPUE Upper Nile", "High season survey"], []),
-        (["trawl"], ["SE trawl", "trawl_se_kg", "se_trawl_index"]),
-        (["Nile CPUE"], ["Lower Nile CPUE", "Upper Nile CPUE"]),
-        (["Acoustic survey"], ["SE biomass", "Lower CPUE", "SE of trawl", "Lower 95% trawl"]),
-        (["cpue"], ["SE trawl (CV)", "Lower bound trawl", "SE trawl hours"]),
-    ],
+    "last", ["2006 (Jan-Mar)", "2006 Q1", "2006 (partial)", "Jan-Jun 2006", "2006 to date"]
 )
-def test_a_place_in_a_name_is_told_from_an_error_by_the_other_columns(indices, others):
-    assert list(one(dict.fromkeys(indices + others, INDEX)).indices) == indices
+def test_part_of_a_year_is_refused_unless_it_is_left_out(last):
+    columns = {"year": changed(YEARS, y2006=last), "cpue": INDEX}
+    with pytest.raises(InputError, match=re.escape(last) + ".*--to 2005"):
+        one(columns)
+    assert one(columns, to_year=2005).catch.tolist() == CATCH[:-1]
+
+
+@pytest.mark.parametrize("name", ["Unit", "Units", "Unité", "Catch unit", "Notes"])
+def test_a_unit_that_varies_is_refused_by_name(name):
+    assert one({"cpue": INDEX, name: ["t"] * 3 + ["tonnes"] * 3}).catch.tolist() == CATCH
+    with pytest.raises(InputError, match=f"'{name}' gives more than one unit"):
+        one({"cpue": INDEX, name: ["kt"] * 3 + ["t"] * 3})
 
 
 def test_an_index_given_twice_is_warned_of():

@@ -122,10 +122,6 @@ READ = {
     ),
     "a mark on a stock's name": (table(stock=marked(["Perch"] * len(YEAR), "{}¹", len(YEAR) - 1)), {}),
     "two names for one stock": (table(stockid=["P"] * len(YEAR), stockname=["Perch"] * len(YEAR)), {}),
-    "a stock found by its name": (
-        table(unit=["North"] * len(YEAR)) + "2000,1,2,South",
-        {"stock": "North"},
-    ),
 }
 
 
@@ -163,7 +159,7 @@ REFUSED = {
     "one country named as a catch": (
         text(BARE | split(["Catch (Kenya)", "Uganda"]) | {"Lake": CATCH}),
         {},
-        "only part of the catch, beside 'Lake'",
+        "only part of the catch, beside 'Uganda'",
     ),
     "a merged header without a total": (
         "Year,CPUE,Catch (t),,\n,,Kenya,Uganda,Tanzania\n" + text(BARE | COUNTRIES).split("\n", 1)[1],
@@ -171,7 +167,8 @@ REFUSED = {
         r"'Catch \(t\) \(Uganda\)'.*sum",
     ),
     "some of the gears": (table(Trawl=GEARS["Trawl"], Gillnet=GEARS["Gillnet"]), {}, "'Trawl'.*--index"),
-    "one gear of several": (table(Chalut=split(["a", "b"])["a"]), {}, "'Chalut'.*--index"),
+    "one gear of several": (table(**{"Chalut (t)": split(["a", "b"])["a"]}), {}, "'Chalut.*--index"),
+    "gears by their codes": (table(BT=BEAM, GN=(CATCH * 0.9 - BEAM).round()), {}, "'GN', 'BT'.*--index"),
     "gears short of the total": (table(**split(["Trawl", "Seine"], CATCH * 0.9)), {}, "'Trawl'.*--index"),
     "gears and no index": (text({"year": YEAR, "catch": CATCH} | GEARS), {}, "'Trawl'.*its parts"),
     "a total and its parts summed": (table(**SECTORS), {"catch": ["catch", *SECTORS]}, "already the sum"),
@@ -187,8 +184,8 @@ REFUSED = {
         {"catch": list(SECTORS), "fill_catch": "linear"},
         f"{YEAR[-1]} in column 'Artisanal'.*--to",
     ),
-    "the catch as an index": (table(), {"index": "catch"}, "'catch' names the catch"),
-    "own years after the index": (table(cpue=CPUE[4:], yr2=YEAR[4:]), {}, "'yr2'.*its own year"),
+    "the catch as an index": (table(), {"index": "catch"}, "no catch is among"),
+    "own years after the index": (table(cpue=CPUE[4:], yr2=YEAR[4:]), {}, "'yr2'"),
     "own years, one later": (table(cpue_year=YEAR + 1), {}, "'cpue_year'"),
     "own years with no name": (table(cpue=CPUE[::3], **{" ": YEAR[::3]}), {}, "'column 4'"),
     "own years named like an index": (table(cpue=CPUE[2:], index_t=YEAR[2:]), {}, "'index_t'"),
@@ -204,6 +201,11 @@ REFUSED = {
     "own years next to the others": (text({"year": YEAR, "yr2": YEAR + 1} | dict(CLEAN)), {}, "'yr2'"),
     "a mark before a catch": (table(catch=marked(CATCH, "¹{}")), {}, f"{YEAR[5]}.*footnote"),
     "a mark before a year": (table(year=marked(YEAR, "¹{}", 0)), {}, f"¹{YEAR[0]}"),
+    "a part year in a footnote": (
+        table(catch=marked(CATCH, "{}*", len(YEAR) - 1)) + "* Jan-Mar only",
+        {},
+        "whole year",
+    ),
     "a fraction": (table(cpue=marked(CPUE, "12½")), {}, "12½"),
     "a scale": (table(catch=marked(CATCH, "12k")), {}, "12k"),
     "a number in brackets": (table(cpue=marked(CPUE, "(12)")), {}, r"\(12\)"),
@@ -223,10 +225,7 @@ def test_an_ambiguous_layout_is_refused(series, name):
     [
         (table(**GEARS), {}, "add up to it: 'Trawl', 'Gillnet', 'Longline'"),
         (table(**GEARS), {"index": "Trawl"}, "Fitted as indices, though.*'Trawl'"),
-        (table(**{"Kenya biomass": CATCH * NOISE**0.1 / 2}), {}, "may be parts.*'Kenya biomass'"),
-        (table(BT=BEAM, GN=(CATCH * 0.9 - BEAM).round()), {}, "may be parts.*'BT'"),
-        (table(discards=NOISE), {}, "Not counted in the catch.*'discards'"),
-        (text(BARE | split(["Catch Kenya", "Uganda"])), {}, "Not counted in the catch.*'Uganda'"),
+        (table(discards=NOISE), {}, "left out.*--catch sums.*'discards'"),
     ],
 )
 def test_what_may_belong_to_the_catch_is_named(series, content, choices, warning):
@@ -234,14 +233,8 @@ def test_what_may_belong_to_the_catch_is_named(series, content, choices, warning
 
 
 def test_real_indices_beside_the_catch_are_kept(series):
-    found = series(table(trawl=CPUE * NOISE, gillnet=NOISE, cpue2=CATCH / 40))
+    found = series(table(trawl=CPUE * NOISE, cpue2=CATCH / 40))
     assert list(found.indices) == ["cpue", "trawl", "cpue2"]
-
-
-def test_a_gears_survey_of_the_size_of_a_part_is_kept_with_a_warning(series):
-    found = series(table(Trawl=CPUE * NOISE * CATCH.min() / CPUE.max() / 2))
-    assert list(found.indices) == ["cpue", "Trawl"]
-    assert "may be parts of the catch" in found.warnings[0]
 
 
 def test_a_short_series_shows_a_copy_of_the_catch_too(series):

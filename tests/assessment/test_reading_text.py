@@ -1,6 +1,5 @@
 """Delimited text, as people save it: the same table must come out of each."""
 
-import numpy as np
 import pytest
 
 from lakevic.assessment.options import Choices
@@ -60,7 +59,7 @@ SAME = {
     "Markdown": "```\n"
     + rows("| {year} | {catch} | {cpue} |", "| year | catch | cpue |\n|---|---:|:-:|")
     + "```",
-    "sep line": "sep=:\n" + PLAIN.replace(",", ":"),
+    "sep line": "sep=;\n" + PLAIN.replace(",", ";"),
     "each line quoted whole": rows('"{year},{catch},{cpue}"', f'"{HEADER}"'),
     "thousands commas": rows('{year},"{catch:,}",{cpue}'),
     "thousands points": continental(rows("{year};{catch:,};{cpue}", "year;catch;cpue")),
@@ -118,12 +117,28 @@ def test_a_way_of_saving_changes_nothing(series, name):
 
 @pytest.mark.parametrize(
     "encoding",
-    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac-roman", "cp850"],
+    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"],
 )
 def test_encodings_keep_the_accents(series, encoding):
     found = series(f"Année,Débarquements,Densité\n{BODY}".encode(encoding))
     assert_is_the_table(found)
     assert list(found.indices) == ["Densité"]
+
+
+@pytest.mark.parametrize("encoding", ["mac-roman", "cp850"])
+def test_dos_and_the_old_mac_need_a_flag_for_their_accents_and_not_for_their_numbers(series, encoding):
+    found = series(f"Müller, Année, Åland\n{PLAIN}".replace("12400", "12\u00a0400").encode(encoding))
+    assert_is_the_table(found)
+    assert "--encoding" in found.columns[0]
+    found = series(f"Année,Débarquements,Densité\n{BODY}".encode(encoding), encoding=encoding)
+    assert list(found.indices) == ["Densité"]
+
+
+@pytest.mark.parametrize("symbol", "①₁ᵈ✓≈‰†½—")
+def test_valid_utf_8_is_never_taken_for_another_encoding(series, symbol):
+    name = f"Perch {symbol} {symbol * 9} Kenya"
+    found = series(rows(f"{name},{{year}},{{catch}},{{cpue}}", f"stock,{HEADER}"))
+    assert found.stock == name
 
 
 def test_flags_overrule_the_encoding_the_separator_and_the_names(series):
@@ -133,12 +148,11 @@ def test_flags_overrule_the_encoding_the_separator_and_the_names(series):
     )
 
 
-def test_lined_up_columns_may_have_empty_cells(series):
-    found = series(
-        "year  catch  cpue  trawl\n1998    950         3.5\n1999   1083  87.5\n2000    700  79.0   4.5"
-    )
-    np.testing.assert_array_equal(found.indices["cpue"], [np.nan, 87.5, 79])
-    np.testing.assert_array_equal(found.indices["trawl"], [3.5, np.nan, 4.5])
+def test_an_empty_cell_between_spaces_is_refused(series):
+    with pytest.raises(InputError, match=r"line 2.*write NA"):
+        series(
+            "year  catch  cpue  trawl\n1998    950         3.5\n1999   1083  87.5\n2000    700  79.0   4.5"
+        )
 
 
 @pytest.mark.parametrize(

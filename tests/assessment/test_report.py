@@ -45,7 +45,7 @@ def lettering(image):
 def reported(tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
     frame = pd.read_csv(INPUTS / "clean.csv").set_axis(["year", f"catch ({UNIT})", INDEX], axis=1)
-    result = lakevic.assess(frame.assign(stock=STOCK), bootstrap=200, report=path)
+    result = lakevic.assess(frame.assign(stock=STOCK), index=3, bootstrap=200, report=path)
     return result, Page(path.read_text(encoding="utf-8"))
 
 
@@ -145,7 +145,7 @@ def test_a_full_disk_leaves_the_old_report(tmp_path):
     report = tmp_path / "report.html"
     report.write_bytes(b"old")
     with (
-        mock.patch("lakevic.assessment.report.page", return_value="new" * 100),
+        mock.patch("lakevic.assessment.report.page.page", return_value="new" * 100),
         mock.patch.object(Path, "write_text", half_write),
         pytest.raises(InputError, match="No space"),
     ):

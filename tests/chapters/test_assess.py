@@ -66,7 +66,8 @@ def test_figure_b_and_the_advice(run):
         assert low < 1 < high
     assert futures["last catch"][-1] == 0 < futures["100% of MSY"][-1] < futures["100% of MSY"][0]
     assert futures["75% of MSY"][-1] > 1
-    assert run.names.advice.label == "50% of MSY"
+    assert run.names.advice.label == "75% of MSY"
+    assert result.process_error < 0.1
 
 
 def test_figure_c_has_two_stocks_that_the_data_cannot_tell_apart(run):

@@ -1,13 +1,17 @@
 """A file or a DataFrame to grids of cells, before anything is known of their meaning."""
 
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import starmap
 from numbers import Real
 from typing import Any, NamedTuple
 
-from lakevic.assessment.reading.numerals import Cell, is_calendar_year
+from lakevic.assessment.reading.numerals import Cell
+from lakevic.assessment.reading.years import is_calendar_year
+from lakevic.assessment.wording import one_line
 from lakevic.errors import InputError
 
 MOST_BYTES = 20 * 2**20
@@ -47,7 +51,7 @@ def as_cell(value: object) -> Cell:
     if value is None:
         return ""
     if isinstance(value, Real | Decimal) and not isinstance(value, bool):
-        return "" if value != value else float(value)
+        return float(value) if value == value else ""
     return str(value).strip()
 
 
@@ -68,25 +72,17 @@ def frame_grid(frame: Any) -> Grid:
     """A pandas DataFrame as a grid, with its index as the first columns if that has a name or holds years."""
     if frame.size > MOST_CELLS:
         raise InputError(f"the table has more than the limit of {MOST_CELLS:,} cells")
-    levels = [
-        (name, frame.index.get_level_values(level))
-        for level, name in enumerate(frame.index.names)
-        if (_holds_years(frame.index) if name is None else name not in list(frame.columns))
-    ]
-    columns = [*levels, *frame.items()]
-    header: list[Cell] = [_frame_name(name) for name, _ in columns]
-    values = [
-        ["" if absent else as_cell(value) for value, absent in zip(column, column.isna(), strict=True)]
-        for _, column in columns
-    ]
-    rows = (Row(number, list(cells)) for number, cells in enumerate(zip(*values, strict=True), 1))
-    return Grid(filled([Row(0, header), *rows]))
+    columns = []
+    for level, name in enumerate(frame.index.names):
+        labels = frame.index.get_level_values(level)
+        if name not in list(frame.columns) and (name or all(map(is_calendar_year, map(as_cell, labels)))):
+            columns.append(_frame_column(name, labels))
+    columns += starmap(_frame_column, frame.items())
+    return Grid(filled(Row(number, list(cells)) for number, cells in enumerate(zip(*columns, strict=True))))
 
 
-def _holds_years(index: Any) -> bool:
-    return index.nlevels > 1 or all(is_calendar_year(as_cell(label)) for label in index)
-
-
-def _frame_name(name: object) -> str:
-    parts = map(str, name if isinstance(name, tuple) else () if name is None else (name,))
-    return " ".join(part for part in parts if not part.startswith("Unnamed: ")).strip()
+def _frame_column(name: object, values: Any) -> list[Cell]:
+    """A column under its name, whose levels are joined."""
+    levels = map(as_cell, name if isinstance(name, tuple) else [name])
+    header = one_line(re.sub(r"Unnamed: \w+", "", " ".join(map(one_line, levels))))
+    return [header, *map(as_cell, values.astype(object).where(values.notna(), None))]

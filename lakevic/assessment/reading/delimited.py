@@ -1,69 +1,44 @@
 """Delimited text as a grid: its encoding, its separator and its quotation marks."""
 
-import codecs
 import csv
+import math
 import re
 from collections.abc import Iterator, Sequence
 
+from charset_normalizer import from_bytes
+
 from lakevic.assessment.reading.cells import Grid, Row, filled
-from lakevic.assessment.reading.numerals import Cell, is_number, year_of
+from lakevic.assessment.reading.numerals import is_number
+from lakevic.assessment.reading.years import year_of
 from lakevic.assessment.wording import quoted
 from lakevic.errors import InputError
 
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "compressed",
-}
-_LEGACY_ENCODINGS = ("cp1252", "mac-roman", "cp850")
-_LIKELY_LETTERS = "àáâãäåæçèéêëíîïñóôõöøùúûüÉ\xa0°²–’"
+# Latin-1 stands in for DOS and the old Mac, which have bytes that the Windows encoding lacks.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+# An old .xls workbook or one with a password, a PDF, a gzip archive, two kinds of picture, and a web page.
+_NOT_TEXT = re.compile(rb"(?i)\xd0\xcf\x11|%PDF|\x1f\x8b|\x89PNG|\xff\xd8|\s*<(?:\?xml|!doctype|html|table)")
 _SEPARATORS = "\t;|, "
 _SAMPLED_LINES = 300
 _MOST_LINES = 2_000_000
 _WORD = re.compile(r'"([^"]*)"|((?:^# +)?\S+(?: [(\[][^()\[\]]{0,40}[)\]])?)')
 
 
-def decode(content: bytes, encoding: str | None) -> str:
-    """The text of a file, in the given encoding or else the likeliest."""
-    for start, kind in _OTHER_FORMATS.items():
-        if content.startswith(start):
-            raise InputError(f"the file is {kind}: save the table as xlsx or CSV")
-    encoding = encoding or _encoding(content)
+def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text of a file and its encoding, which charset-normalizer finds unless it is given."""
+    if encoding is None:
+        # Latin-1 reads any bytes, so there is always a match. Valid UTF-8 wins, however odd its symbols look.
+        matches = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
+        encoding = max(matches, key=lambda one: one.encoding == "utf_8" and one.multi_byte_usage > 0).encoding
     try:
         text = content.decode(encoding).replace("\ufeff", "").rstrip("\x00\x1a")
-    except LookupError:
-        raise InputError(f"--encoding {quoted(encoding)} is not a known encoding") from None
-    except UnicodeError:
-        raise InputError(f"the file is not {encoding} text: give its encoding with --encoding") from None
-    if re.search("[\x00-\x08]", text) or re.match(r"\s*<(?:\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise InputError("the file is neither delimited text nor xlsx: save the table as xlsx or CSV")
-    return text
-
-
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _BOMS.items():
-        if content.startswith(mark):
-            return encoding
-    head = content[:400]
-    for zeros, others, encoding in (
-        (head[1::2], head[::2], "utf-16-le"),
-        (head[::2], head[1::2], "utf-16-be"),
-    ):
-        if zeros.count(0) > len(zeros) / 2 > others.count(0):
-            return encoding
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        texts = {name: content.decode(name, "replace") for name in _LEGACY_ENCODINGS}
-        usable = [name for name, text in texts.items() if "\ufffd" not in text]
-        return max(usable, key=lambda name: sum(map(texts[name].count, _LIKELY_LETTERS)))
-    return "utf-8"
+    except (LookupError, UnicodeError):
+        raise InputError(f"--encoding {quoted(encoding)} is unknown, or is not the file's") from None
+    if _NOT_TEXT.match(content) or re.search("[\x00-\x08]", text):
+        raise InputError(
+            "the file is neither delimited text nor xlsx (it may be .xls, or have a password): "
+            "save the table as xlsx or CSV"
+        )
+    return text, encoding
 
 
 def text_grid(text: str, separator: str | None, head: int | None = None) -> Grid:
@@ -74,17 +49,15 @@ def text_grid(text: str, separator: str | None, head: int | None = None) -> Grid
     lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n", head or -1)[:head]
     if len(lines) > _MOST_LINES:
         raise InputError(f"the file has more than the limit of {_MOST_LINES:,} lines")
-    if declared := re.fullmatch(r'"?sep=([^"])"?[,;\s]*', lines[0], re.IGNORECASE):
-        separator, lines[0] = separator or declared[1], ""
     sample = [line[:10_000] for line in lines[:_SAMPLED_LINES]]
     separator = separator or max(_SEPARATORS, key=lambda mark: _merit(sample, mark))
-    rows = _spaced_rows(lines) if separator == " " else _separated_rows(lines, separator)
-    return Grid(filled(rows), separator, noun="line")
+    return Grid(filled(_rows(lines, separator)), separator, noun="line")
 
 
 def _merit(lines: Sequence[str], separator: str) -> tuple[int, bool]:
+    """How many clean numbers a separator leaves, less the cells that still look like several."""
     # Line by line, so that one stray quotation mark cannot hide the rest.
-    rows = [_words(line) if separator == " " else next(_reader([line], separator)) for line in lines]
+    rows = [next(_cut([line], separator)) for line in lines]
     cells = [cell.strip() for row in rows if len(row) > 1 for cell in row]
     clean = sum(is_number(cell) or year_of(cell) is not None for cell in cells)
     uncut = sum(re.search(r"[;|\t]|\d[, ]\d|,$", cell) is not None and not is_number(cell) for cell in cells)
@@ -94,14 +67,16 @@ def _merit(lines: Sequence[str], separator: str) -> tuple[int, bool]:
     return clean - uncut, any(separator in line for line in lines)
 
 
-def _reader(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
+def _cut(lines: Sequence[str], separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        return map(_words, lines)
     return csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
 
 
-def _separated_rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
+def _rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
     number = 1
     try:
-        for cells in _reader(lines, separator):
+        for cells in _cut(lines, separator):
             last = number + sum(cell.count("\n") for cell in cells)
             if last > len(lines) or (last > number and _swallows_rows(cells, separator)):
                 raise InputError(f"line {number} opens a quotation mark that it does not close")
@@ -120,24 +95,8 @@ def _swallows_rows(cells: Sequence[str], separator: str) -> bool:
 
 
 def _words(line: str) -> list[str]:
+    """Cut at spaces, but for those in quotation marks or before a unit in brackets."""
+    # Names that stand two spaces apart may each be of several words.
+    if re.fullmatch(r"(?:[^\d\s]\S*(?: \S+)*(?:  +|$)){3,}", line.strip()):
+        return re.split("  +", line.strip())
     return [in_quotes or bare for in_quotes, bare in _WORD.findall(line)]
-
-
-def _spaced_rows(lines: Sequence[str]) -> list[Row]:
-    """Cut at spaces; failing that, at runs of spaces; failing that, by position, as empty cells need."""
-    rows = [Row(number, list[Cell](_words(line))) for number, line in enumerate(lines, 1)]
-    body = [row for row in rows if sum(map(is_number, row.cells)) > 1]
-    above = [row for row in rows[: body[0].number - 1] if row.cells] if body else []
-    table = [*above[-1:], *body]
-    if len({len(row.cells) for row in table}) < 2:
-        return rows
-    block = [lines[row.number - 1] for row in table]
-    if not any("  " in line.strip() for line in block):
-        return rows
-    gapped = [Row(number, list[Cell](re.split(r"  +", line.strip()))) for number, line in enumerate(lines, 1)]
-    if len({len(gapped[row.number - 1].cells) for row in table}) == 1:
-        return gapped
-    inked = {place for line in block for place, letter in enumerate(line) if letter != " "}
-    starts = [place for place in sorted(inked) if place - 1 not in inked]
-    cuts = [slice(start, end) for start, end in zip(starts, [*starts[1:], None], strict=True)]
-    return [Row(number, [line[cut].strip() for cut in cuts]) for number, line in enumerate(lines, 1)]

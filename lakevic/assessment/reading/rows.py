@@ -1,116 +1,73 @@
-"""Sort a table's rows into stocks, and make sure that no row of data is lost or misplaced."""
+"""Which rows have a year, and whose they are."""
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter
 from functools import lru_cache
+from itertools import repeat
 
 from lakevic.assessment.reading.cells import Row
-from lakevic.assessment.reading.columns import Columns, matches
-from lakevic.assessment.reading.names import is_statistic, role_of, unmarked
-from lakevic.assessment.reading.numerals import is_number, year_of
+from lakevic.assessment.reading.columns import Column
+from lakevic.assessment.reading.numerals import MARKS
 from lakevic.assessment.reading.table import Table
+from lakevic.assessment.reading.years import year_of
 from lakevic.assessment.wording import listed, one_line, quoted
 from lakevic.errors import InputError
 
-
-def check_widths(table: Table, columns: Columns) -> None:
-    """Refuse text whose cells have slipped sideways, as an unquoted 1,083 makes them."""
-    separator, width = table.grid.separator, len(table.names)
-    if separator is None:
-        return
-    last = max(columns.year, *columns.measured)
-    shortest = min(len(row.cells) for row in columns.rows)
-    for row in columns.rows:
-        spare = row.cells[width:] if len(row.cells) == shortest else row.cells[last + 1 :]
-        if len(row.cells) > width and any(map(is_number, spare)):
-            advice = f"a number that holds {separator!r} needs quotation marks, and each column a name"
-        elif separator == " " and len(row.cells) <= last:
-            advice = "write NA for a missing value"
-        else:
-            continue
-        raise InputError(
-            f"{table.place(row)} ({one_line(row.at(columns.year))}) has {len(row.cells)} cells "
-            f"for {width} columns: {advice}"
-        )
+MOST_YEARS = 1000
+REPEATED = "has more than one row: a stock needs one row a year (see also --stock-column)"
 
 
-def undated_rows(table: Table, columns: Columns) -> list[str]:
-    """Warn of, or refuse, rows that hold data but no year. Totals, notes and repeated headers just go."""
-    measured = [*columns.catches, *columns.indices]
-    first, last = columns.rows[0].number, columns.rows[-1].number
-    warnings = []
-    for row in table.rows:
-        label = one_line(row.at(columns.year))
-        if year_of(row.at(columns.year)) is not None or any(
-            is_statistic(str(c)) for c in (label, *row.cells[:3])
-        ):
-            continue
-        if _is_other_header(table, row, columns) and first < row.number < last:
-            raise InputError(f"{table.place(row)} starts a second table with other columns: keep one table")
-        if not any(is_number(row.at(place)) for place in measured):
-            _check_uncut(table, row)
-        elif first < row.number < last or re.search(r"\d", re.sub(r"\d{4} ?[-–] ?\d{2,4}", "", label)):
-            found = f"{quoted(label)} for a year" if label else "no year"
-            raise InputError(f"{table.place(row)} has {found} in column {quoted(table.name(columns.year))}")
-        else:
-            warnings.append(f"{table.place(row).capitalize()} has numbers but no year, and is left out.")
-    return warnings
+class LimitError(InputError):
+    """Too many years, indices or rows a year, which no further row can mend."""
 
 
-def _is_other_header(table: Table, row: Row, columns: Columns) -> bool:
-    roles = [role_of(one_line(cell)) for cell in row.cells]
-    used = [columns.year, *columns.catches, *columns.indices]
-    repeats = all(
-        matches(one_line(row.at(place)), [table.names[place]]) for place in used if table.names[place]
-    )
-    return "year" in roles and "catch" in roles and not repeats
+def with_a_year(table: Table, year: Column) -> list[Row]:
+    """The rows whose cell in the column `year` names one."""
+    rows = [row for row in table.rows if year_of(row.at(year.place)) is not None]
+    if not rows:
+        examples = listed(row.at(year.place) for row in table.rows[:3])
+        raise InputError(f"column {quoted(year)} holds no years: {examples}")
+    if len({year_of(row.at(year.place)) for row in rows}) > MOST_YEARS:
+        raise LimitError(f"column {quoted(year)} has more than the limit of 1,000 years")
+    return rows
 
 
-def _check_uncut(table: Table, row: Row) -> None:
-    """A row typed with another separator looks like a note, and at the table's end would not be missed."""
-    if re.match(r"\d{4}(?: ?[,;\t|] ?| +)\d[\d.,;\s|]*$", str(row.cells[0])):
-        raise InputError(f"{table.place(row)} ({quoted(row.cells[0])}) is not separated like the other rows")
+def check_repeats(year: Column, stock: Column | None) -> None:
+    """Refuse a table of months or trips as a whole. A few repeated years are a fault of their stock alone."""
+    counts = Counter(zip(map(year_of, year.cells), stock.cells if stock else repeat(""), strict=False))
+    if counts.total() > 2 * len(counts) + MOST_YEARS:
+        (commonest, _), _ = counts.most_common(1)[0]
+        raise LimitError(f"the year {commonest} {REPEATED}")
 
 
-def by_stock(table: Table, columns: Columns, wanted: str | None) -> dict[str | None, list[int]]:
-    """The places in `columns.rows` of each stock's rows, or of the wanted stock's alone."""
-    if columns.stock is None:
-        if wanted is not None:
-            raise InputError(
-                f"--stock {quoted(wanted)} needs a column of stocks: name it with --stock-column"
-            )
-        return {None: list(range(len(columns.rows)))}
+def by_stock(stock: Column | None, year: Column, wanted: str | None) -> dict[str | None, list[int]]:
+    """The places, among a column's cells, of each stock's rows, or of the `wanted` stock's alone."""
+    if stock is None and wanted is not None:
+        raise InputError(f"--stock {quoted(wanted)} needs a column of stocks: name it with --stock-column")
+    if stock is None:
+        return {None: list(range(len(year.cells)))}
+    labels = list(map(one_line, stock.cells))
+    given = list(filter(None, labels))
+    # A name that is written once, as in merged cells, holds for the rows below it.
+    merged = labels[0] and len(set(given)) == len(given)
     spellings: dict[str, str] = {}
-    stocks: dict[str, list[int]] = defaultdict(list)
-    for place, label in enumerate(_labels(table, columns, columns.stock)):
-        stocks[spellings.setdefault(_key(label), label)].append(place)
+    stocks: dict[str | None, list[int]] = {}
+    for place, label in enumerate(labels):
+        if label:
+            name = spellings.setdefault(_key(label), label)
+        elif not merged:
+            raise InputError(f"{quoted(year.cells[place])} has no name in column {quoted(stock)}")
+        stocks.setdefault(name, []).append(place)
     if wanted is None:
-        return dict(stocks.items())
-    name = spellings.get(_key(one_line(wanted)))
-    if name is None:
+        return stocks
+    chosen = spellings.get(_key(str(wanted)))
+    if chosen is None:
         raise InputError(f"there is no stock {quoted(wanted)}; the stocks are {listed(stocks)}")
-    return {name: stocks[name]}
+    return {chosen: stocks[chosen]}
 
 
 @lru_cache(maxsize=1024)
 def _key(label: str) -> str:
     """A slip of case, a full stop or a footnote mark does not make another stock."""
-    return unicodedata.normalize("NFKC", unmarked(label)).casefold().rstrip(". ")
-
-
-def _labels(table: Table, columns: Columns, stock: int) -> list[str]:
-    """Each row's stock. A name that is written once, as in merged cells, holds for the rows below it."""
-    labels = [one_line(row.at(stock)) for row in columns.rows]
-    given = [label for label in labels if label]
-    for place, row in enumerate(columns.rows):
-        if not labels[place]:
-            if place == 0 or (
-                labels[place - 1] and place == labels.index("") and len(set(given)) < len(given)
-            ):
-                raise InputError(
-                    f"{table.place(row)} ({year_of(row.at(columns.year))}) has no name "
-                    f"in column {quoted(table.name(stock))}"
-                )
-            labels[place] = labels[place - 1]
-    return labels
+    return unicodedata.normalize("NFKC", one_line(re.sub(f"[{MARKS}]", "", label))).casefold().rstrip(". ")

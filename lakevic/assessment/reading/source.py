@@ -2,18 +2,20 @@
 
 import os
 from dataclasses import replace
+from itertools import chain
 from typing import TYPE_CHECKING, TypeAlias
 
 from lakevic.assessment.options import Choices
+from lakevic.assessment.reading import alignment
 from lakevic.assessment.reading.cells import Grid, file_bytes, frame_grid
-from lakevic.assessment.reading.columns import Columns, LimitError, assign
+from lakevic.assessment.reading.columns import holds_numbers
 from lakevic.assessment.reading.delimited import decode, text_grid
-from lakevic.assessment.reading.names import mass_of, unit_of
-from lakevic.assessment.reading.numerals import Numbers, decimal_mark, without_unit, year_of
-from lakevic.assessment.reading.rows import by_stock, check_widths, undated_rows
-from lakevic.assessment.reading.stock import Data, stock_series
-from lakevic.assessment.reading.table import Table, find_table
-from lakevic.assessment.reading.workbook import is_zip, sheet_grids
+from lakevic.assessment.reading.numerals import decimal_mark
+from lakevic.assessment.reading.roles import lay_out
+from lakevic.assessment.reading.rows import LimitError, by_stock
+from lakevic.assessment.reading.stock import stock_series
+from lakevic.assessment.reading.table import find_table
+from lakevic.assessment.reading.workbook import sheet_grids
 from lakevic.assessment.series import Series
 from lakevic.assessment.wording import quoted
 from lakevic.errors import InputError
@@ -22,13 +24,14 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Source: TypeAlias = "str | os.PathLike[str] | DataFrame"
+Found = dict[str | None, Series | InputError]
 
 _LARGE_FILE = 2**20
-# Enough rows to show too many indices, and then too many years.
-_HEADS = (30, 1300)
+# Enough rows to show too many indices, then too many years, then too many rows a year.
+_HEADS = (30, 1300, 10_000)
 
 
-def read(source: Source, choices: Choices | None = None) -> dict[str | None, Series | InputError]:
+def read(source: Source, choices: Choices | None = None) -> Found:
     """Read each stock of a file or a DataFrame.
 
     Returns
@@ -43,67 +46,42 @@ def read(source: Source, choices: Choices | None = None) -> dict[str | None, Ser
         If the table as a whole, or its only stock, cannot be used.
     """
     choices = choices or Choices()
-    table = find_table(_grids(source, choices), choices)
-    columns = assign(table, choices)
-    check_widths(table, columns)
-    warnings = [*undated_rows(table, columns), *columns.warnings]
-    data = _data(table, columns, choices, warnings)
-    unit = _catch_unit(table, columns)
-    stocks = by_stock(table, columns, choices.stock)
-    found: dict[str | None, Series | InputError] = {}
-    for name, rows in stocks.items():
-        try:
-            series = stock_series(data, rows, choices)
-        except InputError as error:
-            if len(stocks) == 1:
-                raise
-            found[name] = error
-        else:
-            found[name] = replace(
-                series,
-                stock=name,
-                catch_unit=unit,
-                columns=_described(table, columns, data, series),
-                warnings=(*warnings, *series.warnings),
-            )
-    return found
-
-
-def _grids(source: Source, choices: Choices) -> list[Grid]:
-    if isinstance(source, str | os.PathLike):
-        content = file_bytes(source)
-        if len(content) > _LARGE_FILE:
-            _check_head(content, choices)
-        grids = _file_grids(content, choices)
-    elif hasattr(source, "columns") and hasattr(source, "index"):
-        grids = [frame_grid(source)]
-    else:
+    if hasattr(source, "columns"):
+        return _stocks([frame_grid(source)], choices, [])
+    if not isinstance(source, str | os.PathLike):
         raise InputError(f"the data must be a path or a pandas DataFrame, not {type(source).__name__}")
-    if choices.sheet is not None and grids[0].sheet is None:
-        raise InputError("--sheet needs an xlsx workbook")
-    return grids
+    content = file_bytes(source)
+    is_workbook = content.startswith(b"PK\x03\x04")
+    text, encoding = ("", "utf") if is_workbook else decode(content, choices.encoding)
 
+    def grids(head: int | None) -> list[Grid]:
+        cut = (
+            sheet_grids(content, choices.sheet, head)
+            if is_workbook
+            else [text_grid(text, choices.separator, head)]
+        )
+        return [_recut(grid, choices) for grid in cut]
 
-def _file_grids(content: bytes, choices: Choices, head: int | None = None) -> list[Grid]:
-    if is_zip(content):
-        return [_recut(grid, choices) for grid in sheet_grids(content, choices.sheet, head)]
-    return [_recut(text_grid(decode(content, choices.encoding), choices.separator, head), choices)]
-
-
-def _check_head(content: bytes, choices: Choices) -> None:
-    """Refuse a large file at once if its first rows are already past a limit."""
-    for head in _HEADS:
+    # A large file is refused at once if its first rows are already past a limit.
+    for head in _HEADS if len(content) > _LARGE_FILE else ():
         try:
-            assign(find_table(_file_grids(content, choices, head), choices), choices)
+            lay_out(find_table(grids(head), choices), choices)
         except LimitError:
             raise
         except InputError:
             continue  # Later rows may mend it; if not, reading them all says so.
+    if encoding.lower().startswith("utf"):
+        return _stocks(grids(None), choices, [])
+    note = f"the text as {encoding} (--encoding gives another)"
+    try:
+        return _stocks(grids(None), choices, [note])
+    except InputError as error:
+        raise InputError(f"reading {note}, {error}") from None
 
 
 def _recut(grid: Grid, choices: Choices) -> Grid:
     """A spreadsheet that opens a CSV with the wrong separator keeps each line whole in its first column."""
-    if not grid.rows or any(cell != "" for row in grid.rows for cell in row.cells[1:]):
+    if not grid.rows or any(any(row.cells[1:]) for row in grid.rows):
         return grid
     lines = [""] * grid.rows[-1].number
     for row in grid.rows:
@@ -111,47 +89,36 @@ def _recut(grid: Grid, choices: Choices) -> Grid:
     return replace(text_grid("\n".join(lines), choices.separator), sheet=grid.sheet, noun=grid.noun)
 
 
-def _catch_unit(table: Table, columns: Columns) -> str:
-    """The unit in the catch's cells or its name. Columns that are summed must agree on it."""
-    written = {p: without_unit([row.at(p) for row in columns.rows])[1] for p in columns.catches}
-    if len({mass_of(unit or table.names[place]) for place, unit in written.items()} - {""}) > 1:
-        raise InputError(f"--catch cannot sum {table.listed(columns.catches)}: put them in one unit")
-    units = {unit or unit_of(table.names[place]) for place, unit in written.items()}
-    return units.pop() if len(units) == 1 else mass_of(table.names[columns.catches[0]])
-
-
-def _data(table: Table, columns: Columns, choices: Choices, warnings: list[str]) -> Data:
-    places = columns.measured + columns.numeric
-    cells = {place: without_unit([row.at(place) for row in columns.rows])[0] for place in places}
-
-    def numbers(place: int) -> Numbers:
-        name, others = table.name(place), (cell for column in cells.values() for cell in column)
-        if choices.decimal:
-            return Numbers(name, cells[place], choices.decimal)
-        mark, doubts = decimal_mark(name, cells[place], others, table.grid.separator)
-        warnings.extend(doubts)
-        return Numbers(name, cells[place], mark)
-
-    taken = {table.name(place).casefold() for place in columns.indices}
-    return Data(
-        years=[year_of(row.at(columns.year)) or 0 for row in columns.rows],
-        catches=[numbers(place) for place in columns.catches],
-        indices=[numbers(place) for place in columns.indices],
-        effort=None if columns.effort is None else numbers(columns.effort),
-        cpue="catch over effort" if "cpue" in taken else "cpue",
-    )
-
-
-def _described(table: Table, columns: Columns, data: Data, series: Series) -> tuple[str, ...]:
-    phrases = [] if table.grid.sheet is None else [f"sheet {quoted(table.grid.sheet)}"]
-    roles = {"the stock": columns.stock, "the year": columns.year}
-    phrases += [
-        f"{quoted(table.name(place))} as {role}" for role, place in roles.items() if place is not None
+def _stocks(grids: list[Grid], choices: Choices, read_as: list[str]) -> Found:
+    """Each stock's series. `read_as` holds what the summary says first of how they were read."""
+    table = find_table(grids, choices)
+    if table.sheet is not None:
+        read_as = [f"sheet {quoted(table.sheet)}"]
+    elif choices.sheet is not None:
+        raise InputError("--sheet needs an xlsx workbook")
+    layout = lay_out(table, choices)
+    alignment.check_in_step(layout)
+    alignment.check_widths(table, layout)
+    alignment.check_undated(table, layout, choices)
+    alignment.check_whole_years(table, layout, choices)
+    numeric = [
+        column.cells for column in layout.columns if column is not layout.year and holds_numbers(column)
     ]
-    phrases.append(" + ".join(quoted(catch.name) for catch in data.catches) + " as the catch")
-    if data.effort is not None and data.cpue in series.indices:
-        phrases.append(
-            f"{quoted(data.effort.name)} as the effort (index {quoted(data.cpue)} is catch / effort)"
+    for column in layout.measured:
+        column.decimal, doubts = (
+            (choices.decimal, [])
+            if choices.decimal
+            else decimal_mark(str(column), column.cells, chain(*numeric), table.separator)
         )
-    phrases += [f"{quoted(index.name)} as an index" for index in data.indices if index.name in series.indices]
-    return tuple(phrases)
+        layout.warnings += doubts
+
+    stocks, found = by_stock(layout.stock, layout.year, choices.stock), Found()
+    for name, rows in stocks.items():
+        try:
+            series = stock_series(layout, rows, choices)
+            found[name] = replace(series, stock=name, columns=(*read_as, *series.columns))
+        except InputError as error:
+            if len(stocks) == 1:
+                raise
+            found[name] = error
+    return found

@@ -1,124 +1,115 @@
 """One stock's rows to a `Series`: consecutive years with a catch each, and usable indices."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lakevic.assessment.options import Choices
-from lakevic.assessment.reading.columns import MOST_YEARS
-from lakevic.assessment.reading.evidence import proportional
-from lakevic.assessment.reading.numerals import Numbers, is_missing
+from lakevic.assessment.reading.columns import Column
+from lakevic.assessment.reading.numerals import is_missing
+from lakevic.assessment.reading.roles import Layout
+from lakevic.assessment.reading.rows import MOST_YEARS, REPEATED
+from lakevic.assessment.reading.sums import proportional
+from lakevic.assessment.reading.units import catch_unit, check_units
+from lakevic.assessment.reading.years import year_of
 from lakevic.assessment.series import Floats, Series
-from lakevic.assessment.wording import listed, listed_years, quoted
+from lakevic.assessment.wording import listed_years, quoted
 from lakevic.errors import InputError
 
 Years = NDArray[np.int64]
 
-_MISSING_CODES = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, -99.99, -9.99)
-_CATCH_CODES = [code for code in _MISSING_CODES if code <= -99]
+_CATCH_CODES = (-99, -999, -9999, -99999, -99.9, -999.9, -99.99)
+_MISSING_CODES = (-1, -9, -9.99, *_CATCH_CODES)
 
 
-@dataclass(frozen=True)
-class Data:
-    """The columns that are read, for all the stocks of a table."""
-
-    years: list[int]
-    catches: list[Numbers]
-    indices: list[Numbers]
-    effort: Numbers | None
-    cpue: str
-    """The name for catch over effort."""
-
-
-def stock_series(data: Data, rows: list[int], choices: Choices) -> Series:
-    """The series in some of the rows, with a warning for whatever is left out or filled in."""
-    warnings: list[str] = []
-    row_of = _row_of_year(data, rows, choices)
-    years = _catch_years(data.catches, row_of, warnings)
-    fleets = [_catch(column, row_of, years, choices, warnings) for column in data.catches]
+def stock_series(layout: Layout, rows: list[int], choices: Choices) -> Series:
+    """The series in some of a table's `rows`, with a warning for whatever is left out or filled in."""
+    warnings = layout.warnings.copy()
+    row_of = _row_of_year(layout, rows, choices)
+    check_units(layout, list(row_of.values()))
+    years = _catch_years(layout.catches, row_of, warnings)
+    fleets = [_catch(column, row_of, years, choices, warnings) for column in layout.catches]
     reported, catch = np.sum(fleets, axis=0)
-    indices = {column.name: _observed(column, row_of, years, warnings) for column in data.indices}
-    if data.effort is not None:
-        cpue = _cpue(reported, _observed(data.effort, row_of, years, warnings), years, warnings)
+    indices = {str(column): _observed(column, row_of, years, warnings) for column in layout.indices}
+    roles = [f"{quoted(name)} as an index" for name in indices]
+    for effort in layout.efforts:
+        cpue = _cpue(reported, _observed(effort, row_of, years, warnings), years, warnings)
         twins = [name for name, index in indices.items() if proportional(index, cpue)]
         if twins and choices.effort is None:
-            warnings.append(f"Column {quoted(data.effort.name)} is left out: {quoted(twins[0])} is its CPUE.")
+            warnings.append(f"Column {quoted(effort)} is left out: {quoted(twins[0])} is its CPUE.")
         else:
-            indices = {data.cpue: cpue, **indices}
-    empty = [name for name, index in indices.items() if np.isnan(index).all()]
-    if len(empty) == len(indices):
-        raise InputError(f"there is no index value in {years[0]}-{years[-1]} under {listed(empty)}")
-    warnings += [
-        f"Index {quoted(name)} has no value in {years[0]}-{years[-1]}, and is left out." for name in empty
-    ]
-    warnings += _repeats(indices)
+            name = "catch over effort" if "cpue" in map(str.casefold, indices) else "cpue"
+            indices = {name: cpue, **indices}
+            roles.insert(0, f"{quoted(effort)} as the effort (index {quoted(name)} is catch / effort)")
+    read_as = [f"{quoted(layout.stock)} as the stock"] if layout.stock else []
+    read_as.append(f"{quoted(layout.year)} as the year")
+    read_as += [" + ".join(map(quoted, layout.catches)) + " as the catch", *roles]
     return Series(
-        years, catch, {n: i for n, i in indices.items() if n not in empty}, warnings=tuple(warnings)
+        years, catch, indices, None, catch_unit(layout), tuple(read_as), (*warnings, *_repeats(indices))
     )
 
 
-def _row_of_year(data: Data, rows: list[int], choices: Choices) -> dict[int, int]:
-    first = -1 if choices.from_year is None else choices.from_year
-    last = np.inf if choices.to_year is None else choices.to_year
-    columns = [*data.catches, *data.indices, *filter(None, [data.effort])]
+def _row_of_year(layout: Layout, rows: list[int], choices: Choices) -> dict[int, int]:
+    """The row of each chosen year. A row with only its year, as a footnote has, contradicts no other."""
+
+    def is_empty(row: int) -> bool:
+        return all(is_missing(column.cells[row]) for column in layout.measured)
+
+    years = [year_of(layout.year.cells[row]) or 0 for row in rows]
     row_of: dict[int, int] = {}
-    for row in rows:
-        year = data.years[row]
-        if not first <= year <= last:
+    for row, year in zip(rows, years, strict=True):
+        if not choices.includes(year):
             continue
-        # A row with nothing but its year, such as a footnote to that year, contradicts no other.
-        if year not in row_of or all(is_missing(column.cells[row_of[year]]) for column in columns):
+        if year not in row_of or is_empty(row_of[year]):
             row_of[year] = row
-        elif not all(is_missing(column.cells[row]) for column in columns):
-            raise InputError(
-                f"the year {year} has more than one row: "
-                "a stock needs one row a year (see also --stock-column)"
-            )
+        elif not is_empty(row):
+            raise InputError(f"the year {year} {REPEATED}")
     if not row_of:
-        years = [data.years[row] for row in rows]
         raise InputError(f"--from and --to leave no year: the data run from {min(years)} to {max(years)}")
     return row_of
 
 
-def _catch_years(catches: list[Numbers], row_of: dict[int, int], warnings: list[str]) -> Years:
+def _catch_years(catches: list[Column], row_of: dict[int, int], warnings: list[str]) -> Years:
     """Every year from the first catch to the last."""
-    values = [(year, catch.value(row, year)) for catch in catches for year, row in row_of.items()]
-    caught = {year for year, value in values if not np.isnan(value) and value not in _CATCH_CODES}
+    caught = set()
+    for catch, (year, row) in product(catches, row_of.items()):
+        value = catch.value(row, year)
+        if not np.isnan(value) and value not in _CATCH_CODES:
+            caught.add(year)
     if not caught:
-        raise InputError(f"column {quoted(catches[0].name)} has no catch in {min(row_of)}-{max(row_of)}")
+        raise InputError(f"column {quoted(catches[0])} has no catch in {min(row_of)}-{max(row_of)}")
     first, last = min(caught), max(caught)
     if last - first >= MOST_YEARS:
         raise InputError(f"the years run from {first} to {last}, which is past the limit of 1,000 years")
     if last < 100 and last - first >= len(caught) + 10:
         raise InputError(f"the years {first} to {last} may lie in two centuries: write them with four digits")
-    if before := [year for year in row_of if year < first]:
-        warnings.append(f"Left out, as before the first catch: {listed_years(before)}.")
-    if after := [year for year in row_of if year > last]:
-        warnings.append(f"Left out, as after the last catch: {listed_years(after)}.")
+    outside = [year for year in row_of if not first <= year <= last]
+    if outside:
+        warnings.append(f"Left out, as before the first catch or after the last: {listed_years(outside)}.")
     return np.arange(first, last + 1, dtype=np.int64)
 
 
 def _values(
-    column: Numbers, row_of: dict[int, int], years: Years, codes: Sequence[float]
+    column: Column, row_of: dict[int, int], years: Years, codes: Sequence[float]
 ) -> tuple[Floats, Years]:
     """A column's value in each year, and the years in which one of the `codes` stood for none."""
     values = np.array([column.value(row_of[y], y) if y in row_of else np.nan for y in years.tolist()])
     coded = np.isin(values, codes)
     values[coded] = np.nan
     if (values < 0).any():
-        raise InputError(f"column {quoted(column.name)} is negative in {listed_years(years[values < 0])}")
+        raise InputError(f"column {quoted(column)} is negative in {listed_years(years[values < 0])}")
     return values, years[coded]
 
 
 def _catch(
-    column: Numbers, row_of: dict[int, int], years: Years, choices: Choices, warnings: list[str]
+    column: Column, row_of: dict[int, int], years: Years, choices: Choices, warnings: list[str]
 ) -> tuple[Floats, Floats]:
     """One column's catches as reported, and without gaps. Of several, some may begin late or end early."""
-    catch, name = _values(column, row_of, years, _CATCH_CODES)[0], quoted(column.name)
-    if (early := np.isfinite(catch).cumsum() == 0).any():
+    catch, name = _values(column, row_of, years, _CATCH_CODES)[0], quoted(column)
+    early = np.isfinite(catch).cumsum() == 0
+    if early.any():
         warnings.append(f"{name} counts as 0 before its first catch, in {listed_years(years[early])}.")
         catch[early] = 0
     gaps = np.isnan(catch)
@@ -134,19 +125,18 @@ def _catch(
     return catch, np.interp(years, years[~gaps], catch[~gaps])
 
 
-def _observed(column: Numbers, row_of: dict[int, int], years: Years, warnings: list[str]) -> Floats:
+def _observed(column: Column, row_of: dict[int, int], years: Years, warnings: list[str]) -> Floats:
     """An index or the effort, without its codes for no observation, such as -999."""
     values, coded = _values(column, row_of, years, _MISSING_CODES)
     if coded.size:
         when = listed_years(coded)
-        warnings.append(
-            f"Left out {quoted(column.name)} in {when}: a negative code stands for no observation."
-        )
+        warnings.append(f"Left out {quoted(column)} in {when}: a negative code stands for no observation.")
     return values
 
 
 def _cpue(catch: Floats, effort: Floats, years: Years, warnings: list[str]) -> Floats:
-    if (idle := effort == 0).any():
+    idle = effort == 0
+    if idle.any():
         warnings.append(f"There is no CPUE for {listed_years(years[idle])}: the effort is zero.")
     with np.errstate(over="ignore"):
         return catch / np.where(idle, np.nan, effort)

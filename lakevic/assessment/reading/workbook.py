@@ -13,12 +13,7 @@ from lakevic.assessment.wording import listed, one_line, quoted
 from lakevic.errors import InputError
 
 MOST_UNPACKED_BYTES = 100 * 2**20
-_RAISED_TEXT = re.compile(rb'(vertAlign val="superscript" ?/>(?:<(?!/?t[ >])[^<>]*>){1,12}<t[^<>]*>)([^<]+)')
-
-
-def is_zip(content: bytes) -> bool:
-    """Whether a file is a zip archive, as every xlsx workbook is."""
-    return content.startswith(b"PK\x03\x04")
+_RAISED = re.compile(rb'(vertAlign val="superscript" ?/>(?:<(?!/?t[ >])[^<>]*>){1,12}<t[^<>]*>)([^<&]+)')
 
 
 def sheet_grids(content: bytes, sheet: str | None, head: int | None) -> list[Grid]:
@@ -41,8 +36,9 @@ def sheet_grids(content: bytes, sheet: str | None, head: int | None) -> list[Gri
 
 def _prepared(content: bytes) -> bytes:
     """The workbook's XML, unpacked, with a size declared for each sheet and its footnote marks kept apart."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(out := io.BytesIO(), "w") as copy:
-        if not any(name.startswith("xl/") and name.endswith(".xml") for name in archive.namelist()):
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(out, "w") as copy:
+        if not any(re.fullmatch(r"xl/.*\.xml", name) for name in archive.namelist()):
             raise InputError(
                 "the file is a zip or OpenDocument file, not xlsx: save the table as xlsx or CSV"
             )
@@ -54,13 +50,13 @@ def _prepared(content: bytes) -> bytes:
                 rb"<(\w+:)?sheetData\b", rb'<\1dimension ref="A1"/>\g<0>', archive.read(name), count=1
             )
             # It would also join a raised 2 to the number before it.
-            copy.writestr(name, _RAISED_TEXT.sub(lambda run: run[1] + _raised(run[2]), xml))
+            copy.writestr(name, _RAISED.sub(_as_footnote_mark, xml))
     return out.getvalue()
 
 
-def _raised(text: bytes) -> bytes:
-    digits = text.decode().translate(str.maketrans("0123456789()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾"))
-    return text if b"&" in text else re.sub(r"^[a-z]$", "*", digits).encode()
+def _as_footnote_mark(raised: re.Match[bytes]) -> bytes:
+    digits = raised[2].decode().translate(str.maketrans("0123456789()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾"))
+    return raised[1] + re.sub(r"^[a-z]$", "*", digits).encode()
 
 
 def _sheets(content: bytes, *, data_only: bool) -> dict[str, Any]:
@@ -75,11 +71,11 @@ def _sheets(content: bytes, *, data_only: bool) -> dict[str, Any]:
 def _chosen(sheets: dict[str, Any], wanted: str | None) -> list[str]:
     if wanted is None:
         return [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
-    by_name = [name for name in sheets if name.strip().casefold() == wanted.strip().casefold()]
-    by_number = [name for number, name in enumerate(sheets, 1) if str(number) == wanted]
-    if not by_name + by_number:
-        raise InputError(f"there is no sheet {quoted(wanted)}; the sheets are {listed(sheets)}")
-    return (by_name + by_number)[:1]
+    names, key = list(sheets), str(wanted).strip().casefold()
+    for keys in ([name.strip().casefold() for name in names], list(map(str, range(1, len(names) + 1)))):
+        if key in keys:
+            return [names[keys.index(key)]]
+    raise InputError(f"there is no sheet {quoted(wanted)}; the sheets are {listed(sheets)}")
 
 
 def _rows(values: Any, formulas: Any) -> Iterator[Row]:

@@ -1,60 +1,54 @@
-"""Columns of years besides the table's own: an index that has one would be read out of step."""
+"""Which year a cell names. Only these forms are understood, so "2021 (Jan-Mar)" names none."""
 
 import re
+from functools import lru_cache
 
-import numpy as np
+from lakevic.assessment.reading.numerals import Cell, tidy, whole_number
 
-from lakevic.assessment.reading.cells import Row
-from lakevic.assessment.reading.names import names_an_index
-from lakevic.assessment.reading.numerals import Cell, is_missing, is_season, rough_values, year_of
-from lakevic.assessment.reading.table import Table
-from lakevic.assessment.wording import one_line, quoted
-from lakevic.errors import InputError
-
-_PAPERWORK = re.compile(r"(?i)publi|source|referen|report|assess|updat|revis|enter|note|class")
-
-
-def holds_years(table: Table, place: int) -> bool:
-    """Whether a column steps through years, which may have fractions. A name for years lowers the bar."""
-    rows, named = table.rows[: 2000 if len(table.names) < 20 else 100], table.roles[place] == "year"
-    given = [cell for row in rows if not is_missing(cell := row.at(place))]
-    years = np.array([year_of(cell) or value for cell, value in zip(given, rough_values(given), strict=True)])
-    steps = np.diff(years[(years >= (0 if named else 1800)) & (years <= 2200)])
-    if len(steps) < max(1, 0.7 * (len(given) - 1)):
-        return False
-    steady = any(np.mean((way * steps > 0) & (way * steps <= 10)) > 0.7 for way in (1, -1))
-    return steady or (named and bool(np.mean(steps != 0) > 0.5))
-
-
-def check_in_step(table: Table, rows: list[Row], year: int, others: list[int], used: list[int]) -> None:
-    """Refuse a table in which one of the `used` columns may go by one of the `others`, and not by `year`."""
-    ends = sorted([year, *others, len(table.names)])
-    blocks = {other: range(other + 1, ends[ends.index(other) + 1]) for other in others}
-    # Where each stands before an index, it is plain which columns it dates.
-    leading = all(table.having(block, "cpue", "index") for block in blocks.values())
-    for other, block in blocks.items():
-        name = table.names[other]
-        leads = [_lead(row.at(year), row.at(other), name) for row in rows]
-        # The two ends of a fishing year, side by side before the data.
-        beside = abs(other - year) == 1 and other < min(used) and not re.search(r"\d", name)
-        harmless = (_PAPERWORK.search(name) or (beside and {*leads} in ({1}, {-1}))) and not names_an_index(
-            name
-        )
-        if any(leads) and not harmless and not (leading and {*block}.isdisjoint(used)):
-            row = rows[np.flatnonzero(leads)[0]]
-            raise InputError(
-                f"column {quoted(table.name(other))} has {one_line(row.at(other))} beside "
-                f"{one_line(row.at(year))} in {quoted(table.name(year))}: put each value on the row of its "
-                "own year, and keep one column of years"
-            )
+_MONTH = (
+    r"(?:\d\d?|(?:jan|f[eé][bv]|m[aä]r|a[pv]r|ma[yi]|mei|mac|ju[nl]|jui|a[uo][gû]|ago|sep|o[ck]t|nov|d[eé][csz])"
+    r"[^\W\d]{0,6}\.?)"
+)
+_PROVISIONAL = (
+    r"(?:est|estimated?|estim[eé]e?|prov|provisional|provisoire|prel|prelim|preliminary|rev|revised)\.?"
+)
+_TIME = r"(?:[ T]\d\d?:\d\d.*)?"
+# 1985, 1985.0, 1,985, 1.985E+03, FY1985, X1985, 1985 (provisional).
+_YEAR = re.compile(
+    r"(?i)(?:fy ?|[xy])?(?:(?P<grouped>(?!1.000)[12][., ']\d{3})(?:[.,]0+)?"
+    rf"|(?P<plain>\d{{1,4}}(?:[.,]0+)?|\d[.,]\d+e\+?0*3))(?: ?\(?{_PROVISIONAL}\)?)?"
+)
+# 1985/86, 1985-1986.
+_SEASON = re.compile(rf"(?i)(?:fy ?)?(\d{{4}}) ?[-–/_] ?(\d\d|\d{{4}})(?: ?\(?{_PROVISIONAL}\)?)?")
+# 1985-12-31, 1985-12; 31/12/1985, 31.12.1985, Dec 31, 1985, Dec-1985; but not Jan-Mar 1985.
+_DATES = (
+    rf"(?i)(?P<year>\d{{4}})(?P<day>[-/.]\d\d?[-/.]\d\d?|-0\d|-1[0-2]){_TIME}",
+    rf"(?i)(?P<day>\d\d?[-/. ]{_MONTH}[-/. ]|{_MONTH}[-/ ](?:\d\d?(?:[-/ ]|, ))?)(?P<year>\d{{4}}){_TIME}",
+)
 
 
-def _lead(ours: Cell, theirs: Cell, name: str) -> int:
-    """By how many years a row's other year is later. A season spans two."""
-    year, value = year_of(ours) or 0, year_of(theirs) or rough_values([theirs])[0]
-    lead = int(value) - year if 1800 <= value <= 2200 else 0
-    # Small numbers are years of two digits, or counted from 1 as the table's own may be.
-    if year_of(theirs) and value < 100 and (year < 100 or names_an_index(name)):
-        lead = (int(value) - year) % 100
-    spanned = is_season(ours) != is_season(theirs) and lead == (1 if is_season(ours) else -1)
-    return 0 if spanned else lead
+@lru_cache(maxsize=1 << 12)
+def dated(cell: Cell) -> tuple[int | None, str]:
+    """The year that a cell names, and its form: "year", "season", or the day and month of a date."""
+    text = tidy(cell if isinstance(cell, str) else f"{cell:.15g}")
+    season, year = _SEASON.fullmatch(text), _YEAR.fullmatch(text)
+    if season and str(int(season[1]) + 1).endswith(season[2]):
+        return int(season[1]), "season"
+    if year:
+        number = year["plain"] or re.sub(r"\D", "", year["grouped"])
+        return whole_number(float(number.replace(",", "."))), "year"
+    for form in _DATES:
+        date = re.fullmatch(form, text)
+        if date:
+            return int(date["year"]), date["day"]
+    return None, ""
+
+
+def year_of(cell: Cell) -> int | None:
+    """The year that a cell names: itself, the first year of a season, or the year of a date."""
+    return dated(cell)[0]
+
+
+def is_calendar_year(cell: Cell) -> bool:
+    """Whether a cell would pass for a year even with no header to say so."""
+    return 1500 <= (year_of(cell) or 0) <= 2200

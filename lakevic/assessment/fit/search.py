@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from lakevic.assessment.marquardt import Integers, Quadratic, minimise
-from lakevic.assessment.paths import LOWER, UPPER, Candidates, restretched
-from lakevic.assessment.problem import Problem, pick
+from lakevic.assessment.fit.marquardt import Integers, Quadratic, minimise
+from lakevic.assessment.fit.paths import LOWER, UPPER, Candidates, restretched
+from lakevic.assessment.fit.problem import Problem, pick
+from lakevic.assessment.fit.starts import starts
 from lakevic.assessment.series import Floats
-from lakevic.assessment.starts import starts
 
 # The penalty on the gap, and the most steps, in each stage. A soft gap lets a candidate travel.
 STAGES = ((1.0, 25), (3.0, 25), (30.0, 40), (1e3, 30), (3e4, 30))
@@ -21,10 +21,6 @@ CHUNK = 50_000
 # No series of catches can empty this stock, so every search has a feasible start.
 UNTOUCHED = Candidates.new(np.log([[0.5], [100.0], [1.0], [1.0]]), np.zeros((2, 1), np.intp), np.array([-1]))
 
-# Once it has freed one large block, the GNU allocator keeps smaller ones for reuse. Otherwise it hands each
-# temporary array back to the system, and page faults take 40% of a refit's time.
-np.empty(2**21)
-
 
 @np.errstate(all="ignore")
 def search(
@@ -34,6 +30,9 @@ def search(
 
     With `profile`, the finalists include fits with r or K held at a limit. `also` adds starts.
     """
+    # Once it has freed one large block, the GNU allocator keeps smaller ones for reuse. Otherwise it hands
+    # each temporary array back to the system, and page faults take 40% of the time.
+    np.empty(2**21)
     candidates = starts(problem, profile=profile)
     if also is not None:
         candidates = Candidates.join(also, candidates)

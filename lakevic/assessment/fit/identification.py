@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lakevic.assessment.marquardt import Flags
-from lakevic.assessment.paths import B0_LIMIT, K_LIMITS, LOWER, R_LIMITS, UPPER, Candidates
+from lakevic.assessment.fit.marquardt import Flags
+from lakevic.assessment.fit.paths import B0_LIMIT, K_LIMITS, LOWER, R_LIMITS, UPPER, Candidates
 from lakevic.assessment.series import Floats
 
 CHI_SQUARED_95 = 3.84

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lakevic.assessment.fit import Solution, estimates
-from lakevic.assessment.identification import ran_away
-from lakevic.assessment.marquardt import Flags
-from lakevic.assessment.paths import Candidates
-from lakevic.assessment.problem import Problem
+from lakevic.assessment.fit.identification import ran_away
+from lakevic.assessment.fit.marquardt import Flags
+from lakevic.assessment.fit.paths import Candidates
+from lakevic.assessment.fit.problem import Problem
+from lakevic.assessment.fit.search import best_of, refine
+from lakevic.assessment.fit.solution import Solution, estimates
 from lakevic.assessment.records import Band, Bootstrap, Interval
-from lakevic.assessment.search import best_of, refine
 from lakevic.assessment.series import Floats
 
 # The most replicates, and the most observations, refitted together.

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lakevic.assessment.bootstrap import Replicates
-from lakevic.assessment.fit import Solution
-from lakevic.assessment.paths import carried
+from lakevic.assessment.fit.bootstrap import Replicates
+from lakevic.assessment.fit.paths import carried
+from lakevic.assessment.fit.solution import Solution
 from lakevic.assessment.records import Diagnostic, Fit
 from lakevic.assessment.series import Floats
 from lakevic.assessment.wording import listed, listed_years, quoted

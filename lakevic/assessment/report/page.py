@@ -4,7 +4,7 @@ import base64
 import io
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,10 +13,10 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from lakevic import __version__
-from lakevic.assessment import plots, summary
-from lakevic.assessment.result import Assessment
-from lakevic.assessment.stocks import Stocks
-from lakevic.assessment.summary import Block, number
+from lakevic.assessment import plots
+from lakevic.assessment.records import Failure, Findings
+from lakevic.assessment.report import summary
+from lakevic.assessment.report.summary import Block, number
 from lakevic.errors import InputError
 
 MOST_STOCKS = 25
@@ -47,7 +47,7 @@ def check_report(path: str | os.PathLike[str], source: object, stocks: int) -> N
         raise InputError(f"a report holds up to {MOST_STOCKS} stocks, not {stocks}: choose one with --stock")
 
 
-def write_report(result: Assessment | Stocks, path: str | os.PathLike[str]) -> None:
+def write_report(result: Findings | Mapping[str, Findings | Failure], path: str | os.PathLike[str]) -> None:
     """Write the page. An earlier report stays as it was unless the new one is complete."""
     content, target = page(result), _target(path)
     draft = target.with_name(f".lakevic-{os.getpid()}.tmp")
@@ -65,9 +65,9 @@ def _target(path: str | os.PathLike[str]) -> Path:
     return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111 (Path raises on "~name")
 
 
-def page(result: Assessment | Stocks) -> str:
+def page(result: Findings | Mapping[str, Findings | Failure]) -> str:
     """The report's HTML."""
-    if isinstance(result, Assessment):
+    if isinstance(result, Findings):
         heading, blocks, level = summary.title(result), list(_sections(result)), 2
     else:
         heading, blocks, level = (
@@ -76,14 +76,12 @@ def page(result: Assessment | Stocks) -> str:
             3,
         )
         for name, stock in result.items():
-            own = (
-                _sections(stock) if isinstance(stock, Assessment) else [Block("alert", *summary.notes(stock))]
-            )
+            own = _sections(stock) if isinstance(stock, Findings) else [Block("alert", *summary.notes(stock))]
             blocks += [Block("title", name), *own]
     return summary.as_html(blocks, "report.html", heading=heading, level=level, version=__version__)
 
 
-def _sections(result: Assessment) -> Iterator[Block]:
+def _sections(result: Findings) -> Iterator[Block]:
     """An unidentified fit shows how it meets the data, and nothing that could pass for advice."""
     series, (catches, *fits) = result.series, _fit_figures(result)
     yield from summary.findings(result)
@@ -112,7 +110,7 @@ def _sections(result: Assessment) -> Iterator[Block]:
     yield Block("folded", "The data, year by year", [["Year", "Catch", *series.indices], *cells])
 
 
-def _fit_figures(result: Assessment) -> Iterator[tuple[str, str, str]]:
+def _fit_figures(result: Findings) -> Iterator[tuple[str, str, str]]:
     """Each figure's image, alternative text and caption."""
     years, catch = result.series.years, result.series.catch
     alt = f"Bars of the catch from {years[0]} to {years[-1]}, highest in {years[catch.argmax()]}."
@@ -126,7 +124,7 @@ def _fit_figures(result: Assessment) -> Iterator[tuple[str, str, str]]:
         yield _image(plots.residuals, result, name), alt, caption
 
 
-def _state_figures(result: Assessment) -> Iterator[tuple[str, str, str]]:
+def _state_figures(result: Findings) -> Iterator[tuple[str, str, str]]:
     first, last = result.series.years[[0, -1]]
     band = cloud = " This is the best fit alone."
     if result.bootstrap:
@@ -147,7 +145,7 @@ def _state_figures(result: Assessment) -> Iterator[tuple[str, str, str]]:
         yield _image(plots.retrospective, result), alt, caption
 
 
-def _image(draw: Callable[..., None], result: Assessment, *index: str) -> str:
+def _image(draw: Callable[..., None], result: Findings, *index: str) -> str:
     """A figure as a data URL, small enough that its lettering can be read on a phone."""
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")

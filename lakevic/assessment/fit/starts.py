@@ -5,8 +5,17 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from lakevic.assessment.paths import B0_LIMIT, K_LIMITS, LOWER, OFFSET, R_LIMITS, UPPER, Candidates, biomass
-from lakevic.assessment.problem import Problem, pick
+from lakevic.assessment.fit.paths import (
+    B0_LIMIT,
+    K_LIMITS,
+    LOWER,
+    OFFSET,
+    R_LIMITS,
+    UPPER,
+    Candidates,
+    biomass,
+)
+from lakevic.assessment.fit.problem import Problem, pick
 from lakevic.assessment.series import Floats
 from lakevic.models.nakiyende2015 import previous_biomass
 

@@ -4,11 +4,11 @@ from math import comb
 
 import numpy as np
 
-from lakevic.assessment.fit import Solution
-from lakevic.assessment.identification import PERFECT
-from lakevic.assessment.paths import K_LIMITS
+from lakevic.assessment.fit.identification import PERFECT
+from lakevic.assessment.fit.paths import K_LIMITS
+from lakevic.assessment.fit.refits import PEELS, Refits
+from lakevic.assessment.fit.solution import Solution
 from lakevic.assessment.records import Diagnostic, Fit
-from lakevic.assessment.refits import PEELS, Refits
 from lakevic.assessment.series import Floats
 from lakevic.assessment.wording import quoted
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lakevic.assessment.fit import Solution, estimates
-from lakevic.assessment.marquardt import Flags
-from lakevic.assessment.paths import restretched
+from lakevic.assessment.fit.marquardt import Flags
+from lakevic.assessment.fit.paths import restretched
+from lakevic.assessment.fit.search import refine, search
+from lakevic.assessment.fit.solution import Solution, estimates
 from lakevic.assessment.records import Peel
-from lakevic.assessment.search import refine, search
 from lakevic.assessment.series import FEWEST_OBSERVATIONS, Floats
 from lakevic.models.nakiyende2015 import bmsy, umsy
 

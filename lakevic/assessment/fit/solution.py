@@ -2,30 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lakevic.assessment.identification import CHI_SQUARED_95, Verdict, deviance, identify, leaves_no_fish
+from lakevic.assessment.fit.identification import CHI_SQUARED_95, Verdict, deviance, identify, leaves_no_fish
+from lakevic.assessment.fit.paths import LOWER, UPPER, Candidates
+from lakevic.assessment.fit.problem import Problem
+from lakevic.assessment.fit.search import refine, search
 from lakevic.assessment.options import Options
-from lakevic.assessment.paths import LOWER, UPPER, Candidates
-from lakevic.assessment.problem import Problem
 from lakevic.assessment.records import Fit
-from lakevic.assessment.search import refine, search
 from lakevic.assessment.series import Floats, Series, usable
 from lakevic.errors import InputError
 from lakevic.models.nakiyende2015 import bmsy, fitted_index, msy, umsy
 
-__all__ = ["fit_many"]
-
 # Surveys searched together, which bounds the memory.
 BATCH = 500
-
-
-def fit(series: Series, **keywords: Any) -> Fit:
-    """The least-squares optimum with these `Options`, without intervals or diagnostics."""
-    return solve([series], Options(bootstrap=0, **keywords))[0].fit
 
 
 def fit_many(

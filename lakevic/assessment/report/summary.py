@@ -7,9 +7,10 @@ import math
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any, Literal, NamedTuple
 
-from lakevic.assessment import process
+from lakevic.assessment.fit import process
 from lakevic.assessment.records import Failure, Findings
 
 REFUSAL = (
@@ -93,8 +94,12 @@ def findings(result: Findings) -> Iterator[Block]:
             rows.append([label, shown(key, result.estimates[key]), *ends, _ROWS[key][1]])
         yield Block("table", "Estimates", rows)
         if kinds:
+            noise = (
+                f"process error: good and bad years that move the biomass by {_noise(result)} a year, "
+                f"{_origin(result)}."
+            )
             narrow = "The narrower one assumes that the stock follows the model exactly, as no real one does."
-            yield Block("text", f"Go by the 95% interval, which assumes {_assumed(result)}. {narrow}")
+            yield Block("text", f"Go by the 95% interval, which allows for {noise} {narrow}")
         yield Block("text", state(result))
     else:
         yield from (Block("text", "Status: unidentified"), Block("alert", REFUSAL))
@@ -108,7 +113,8 @@ def outlook(result: Findings) -> Iterator[Block]:
     for future in result.projections:
         row = {"Constant catch": future.label, f"Amount{_unit(result)}": number(future.catch)}
         row[f"B/BMSY in {future.years[-1]}"] = f"{future.B_BMSY:.2f}"
-        if ends := future.interval_with_process_error:
+        ends = future.interval_with_process_error
+        if ends:
             row["95% interval"] = "{:.2f} to {:.2f}".format(*ends)
             row["Risk below BMSY"] = percentage(future.risk_with_process_error or 0)
             row["Risk of collapse"] = percentage(future.collapse_with_process_error or 0)
@@ -127,7 +133,8 @@ def provenance(result: Findings) -> Iterator[Block]:
     parts += [
         f"weight {options.weight(name):g} on '{name}'" for name in result.q if options.weight(name) != 1
     ]
-    if drawn := result.bootstrap:
+    drawn = result.bootstrap
+    if drawn:
         parts.append(
             f"{drawn.replicates} replicates (seed {options.seed}), of which {drawn.runaways} ran away"
         )
@@ -146,18 +153,19 @@ def comparison(results: Mapping[str, Findings | Failure]) -> Iterator[Block]:
     fit = next((result for result in results.values() if isinstance(result, Findings)), None)
     few = len(results) <= _STOCKS_ACROSS
     labels = {key: label for key, label in _labels(fit, "").items() if few or key in _HEADLINES}
-    rows = [["Stock", "Status", "Last year", *labels.values()]]
+    rows = [["Stock", "Status", "Last year", *labels.values(), "Process error"]]
     for name, result in results.items():
-        cells = [""] * (len(labels) + 1)
+        cells = [""] * (len(labels) + 2)
         if isinstance(result, Findings) and result.status == "ok":
             ends = {key: f" ({shown(key, *both)})" for key, both in process.intervals(result).items()}
             values = (shown(key, result.estimates[key]) + ends.get(key, "") for key in labels)
-            cells = [str(result.series.years[-1]), *values]
+            cells = [str(result.series.years[-1]), *values, _noise(result)]
         rows.append([name, result.status, *cells])
     yield Block("table", "Stocks", list(zip(*rows, strict=True)) if few else rows)
     key = "The status is that of the fit. B and u are the biomass and the harvest rate in the last year."
     if fit and fit.intervals:
-        yield Block("text", f"{key} Brackets hold 95% intervals, which assume {_assumed(fit)}.")
+        allowance = "which allow for process error: the yearly noise in the biomass"
+        yield Block("text", f"{key} Brackets hold 95% intervals, {allowance}, {_origin(fit)}.")
     else:
         yield Block("text", f"{key} These are best fits alone: --bootstrap 0 leaves out how unsure they are.")
 
@@ -184,28 +192,39 @@ def as_text(blocks: Iterable[Block]) -> str:
     parts = []
     for kind, label, items in blocks:
         if kind == "table":
-            columns = list(zip(*items, strict=True))
-            pads = [str.ljust if c is columns[0] or c[0] == "Meaning" else str.rjust for c in columns]
-            padded = [[pad(x, max(map(len, c))) for x in c] for pad, c in zip(pads, columns, strict=True)]
-            parts.append("\n".join("   ".join(row).rstrip() for row in zip(*padded, strict=True)))
+            parts.append(_aligned(items))
         elif kind != "list" or items:
             bullets = [wrap(item, initial_indent="- ", subsequent_indent="  ") for item in items]
             parts.append("\n".join([wrap(label) + ":" * bool(items), *bullets]))
     return "\n\n".join(parts).replace("\n\nStatus: ", "\nStatus: ")
 
 
+def _aligned(rows: Sequence[Sequence[str]]) -> str:
+    """A table as text, with words to the left and numbers to the right."""
+    columns: list[list[str]] = []
+    for column in zip(*rows, strict=True):
+        pad = str.rjust if columns and column[0] != "Meaning" else str.ljust
+        columns.append([pad(cell, max(map(len, column))) for cell in column])
+    return "\n".join("   ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
 def as_html(blocks: Iterable[Block], template: str = "blocks.html", **values: Any) -> str:
     """The blocks for a notebook, or in another of the package's templates. Every value is escaped."""
     from jinja2 import Environment, PackageLoader
 
-    loader = PackageLoader("lakevic.assessment")
+    loader = PackageLoader("lakevic.assessment.report")
     environment = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     return environment.get_template(template).render(blocks=blocks, **values)
 
 
-def _assumed(result: Findings) -> str:
-    noise = f"{100 * result.options.process_error:g}%"
-    return f"process error: good and bad years that move the biomass by {noise} a year (--process-error)"
+def _noise(result: Findings) -> str:
+    return f"{100 * result.process_error:g}%"
+
+
+def _origin(result: Findings) -> str:
+    return (
+        "as estimated from the residuals" if result.process_error_estimated else "as set by --process-error"
+    )
 
 
 def _unit(result: Findings | None) -> str:
@@ -217,5 +236,6 @@ def _labels(result: Findings | None, year: object) -> dict[str, str]:
 
 
 def _read(results: Iterable[Findings]) -> Iterator[Block]:
-    if phrases := dict.fromkeys(phrase for result in results for phrase in result.series.columns):
+    phrases = dict.fromkeys(chain(*(result.series.columns for result in results)))
+    if phrases:
         yield Block("text", f"Read: {', '.join(phrases)}.")

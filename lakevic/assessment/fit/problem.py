@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from lakevic.assessment.marquardt import Integers, Quadratic
+from lakevic.assessment.fit.marquardt import Integers, Quadratic
+from lakevic.assessment.fit.paths import Candidates, biomass, sensitivities
 from lakevic.assessment.options import Options
-from lakevic.assessment.paths import Candidates, biomass, sensitivities
 from lakevic.assessment.series import Floats, Series
 from lakevic.models.nakiyende2015 import fitted_index
 

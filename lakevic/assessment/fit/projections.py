@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lakevic.assessment.bootstrap import Replicates
-from lakevic.assessment.process import factors
+from lakevic.assessment.fit.bootstrap import Replicates
+from lakevic.assessment.fit.process import factors
 from lakevic.assessment.records import Fit, Projection
 from lakevic.assessment.series import Floats
 from lakevic.models.nakiyende2015 import bmsy, next_biomass
@@ -23,7 +23,7 @@ def project(fit: Fit, replicates: Replicates | None) -> Iterator[Projection]:
         rng, count = np.random.default_rng(fit.options.seed), len(replicates.runaway)
         stocks = np.array([replicates.estimates["r"], replicates.estimates["K"], replicates.B_next])
         doubted = stocks * factors(fit, count, rng)[[0, 1, 3]]
-        shocks = rng.lognormal(0, fit.options.process_error, (YEARS, count))
+        shocks = rng.lognormal(0, fit.process_error, (YEARS, count))
     for catch, label in sorted(labels.items()):
         path = _paths(np.array([[fit.r], [fit.K], fit.biomass[-1:]]), catch, calm)[:, 0]
         best = (catch, label, years, path, float(path[-1] / fit.BMSY))

@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 
-from lakevic.assessment.marquardt import Flags, Integers
+from lakevic.assessment.fit.marquardt import Flags, Integers
 from lakevic.assessment.series import Floats
 from lakevic.models.nakiyende2015 import next_biomass, previous_biomass
 

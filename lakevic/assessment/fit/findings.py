@@ -1,27 +1,28 @@
-"""A whole assessment of one series."""
+"""Each step of an assessment, in turn."""
 
-from typing import Any
+from dataclasses import replace
 
-from lakevic.assessment.bootstrap import Replicates, interval, replicate
-from lakevic.assessment.cautions import cautions, start_is_unseen
-from lakevic.assessment.diagnostics import diagnose
-from lakevic.assessment.fit import Solution, solve
+from lakevic.assessment.fit.bootstrap import Replicates, interval, replicate
+from lakevic.assessment.fit.cautions import cautions, start_is_unseen
+from lakevic.assessment.fit.diagnostics import diagnose
+from lakevic.assessment.fit.process import estimated_noise
+from lakevic.assessment.fit.projections import project
+from lakevic.assessment.fit.refits import refits
+from lakevic.assessment.fit.solution import Solution, solve
 from lakevic.assessment.options import Options
-from lakevic.assessment.projections import project
-from lakevic.assessment.records import Interval
-from lakevic.assessment.refits import refits
-from lakevic.assessment.result import Assessment
+from lakevic.assessment.records import Findings, Interval
 from lakevic.assessment.series import Series
 
 
-def assess_series(series: Series, **keywords: Any) -> Assessment:
-    """Fit `series` with these `Options`, and add intervals, diagnostics, projections and warnings."""
-    options = Options(**keywords)
+def findings(series: Series, options: Options) -> Findings:
+    """Fit `series`, and add the process error, intervals, diagnostics, projections and warnings."""
     (solution,) = solve([series], options)
     fit, reduced = solution.fit, refits(solution)
+    if options.process_error is None:
+        fit = replace(fit, options=replace(options, process_error=estimated_noise(fit)))
     replicates = replicate(solution, options.bootstrap, options.seed) if options.bootstrap else None
     diagnostics = diagnose(solution, reduced)
-    return Assessment(
+    return Findings(
         **vars(fit),
         remedies=solution.verdict.remedies,
         intervals=intervals(solution, replicates) if replicates else {},
@@ -30,6 +31,7 @@ def assess_series(series: Series, **keywords: Any) -> Assessment:
         retrospective=reduced.peels,
         projections=tuple(project(fit, replicates)) if fit.status == "ok" else (),
         warnings=(*fit.series.warnings, *cautions(solution, diagnostics, replicates)),
+        process_error_estimated=options.process_error is None,
     )
 
 
