@@ -3,6 +3,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Small arrays gain nothing from threads, and the tests run in two processes.
 export OPENBLAS_NUM_THREADS := 1
+# Each module is then compiled once, and only if it is imported, which halves an install.
+export PIP_COMPILE := false
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: book pdf test lab sync bench constraints clean
 

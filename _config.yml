@@ -2,7 +2,7 @@ title: Lake Victoria's fisheries models, reproduced
 author: The lakevic contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build]
+exclude_patterns: [".*", _build, _backup]
 
 execute:
   # lakevic.site.extension runs every notebook afresh, since any may depend on data/ and lakevic/.
@@ -16,10 +16,6 @@ bibtex_bibfiles: [book/references.bib]
 
 latex:
   use_jupyterbook_latex: false
-
-html:
-  # Without one, a browser asks the host's root for its own.
-  favicon: book/_static/icon.svg
 
 sphinx:
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, lakevic.site.extension]

@@ -1,14 +1,5 @@
 format: jb-book
 root: book/index
-meta:
-  # Pages since the first release. The build adds them to an older copy of this file.
-  added:
-    - book/python
-    - book/checks/nyakinda2015
-    - book/checks/nakiyende2015
-    - book/checks/mayengo2014
-    - book/checks/mpele2014_hyacinth
-    - book/checks/mpele2014_taxation
 parts:
   - caption: The five papers
     chapters:

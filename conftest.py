@@ -6,7 +6,7 @@ import os
 import pytest
 
 from lakevic import papers
-from lakevic.site import kernels
+from lakevic.site.notebooks import kernels
 
 
 def pytest_configure(config):

@@ -6,6 +6,7 @@ channels:
 dependencies:
   - python=3.11
   - casadi>=3.7
+  - filelock>=3.13
   - fonttools>=4.50
   - hatchling>=1.27
   - ipykernel>=6.30
@@ -21,8 +22,8 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.1
   - pillow>=10.0.1
-  - psutil>=5.9
   - python-libsbml>=5.20
+  - ruamel.yaml>=0.18
   - scipy>=1.11.1
   # The printed form of a derived formula, and so the ledger's text, depends on SymPy's release.
   - sympy=1.14

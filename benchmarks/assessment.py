@@ -235,7 +235,8 @@ def held(label, count, process, *, years=35, indices=1, gaps=0.0, judged=False):
         stock = simulate(k, years=years, noise=(0.1, 0.15, 0.2)[k % 3], process=process, indices=indices)
         missing = np.random.default_rng([1, k]).permutation(years)[: round(gaps * years)]
         series = changed(stock.series, "index1", missing)
-        if fit(series).status == "ok":
+        # A good year can carry a stock so far above K that the model takes it below zero.
+        if (stock.biomass > 0).all() and fit(series).status == "ok":
             stocks.append(stock)
             results.append(assess_series(series, seed=k))
     learnt = np.median([result.process_error for result in results])

@@ -40,7 +40,7 @@ def rebuild(folder: Path) -> tuple[float, float]:
 
 def run_time(page: Path) -> float:
     start = time.perf_counter()
-    notebooks.run(page)
+    notebooks.run_all([page])
     return time.perf_counter() - start
 
 

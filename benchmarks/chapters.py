@@ -7,7 +7,7 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 from lakevic import papers
-from lakevic.site.printing import require_browser
+from lakevic.site.exports.printing import require_browser
 
 MOST = {"height": 20_000, "first figure": 1_800, "code lines": 180}
 WORDS_A_LINE = 10

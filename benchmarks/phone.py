@@ -17,8 +17,8 @@ from typing import Any
 
 from playwright.sync_api import Browser, Error, sync_playwright
 
-from lakevic.site import contents
-from lakevic.site.printing import require_browser
+from lakevic.site.exports.printing import require_browser
+from lakevic.site.pages import contents
 
 ROOT = Path(__file__).resolve().parent.parent
 TARGET_SECONDS = 3.0

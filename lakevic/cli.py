@@ -12,8 +12,6 @@ from typing import Any, NoReturn
 from lakevic import __version__
 from lakevic.errors import InputError
 
-__all__ = ["main"]
-
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status: 2 for input that cannot be used."""

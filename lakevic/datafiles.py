@@ -13,7 +13,13 @@ from typing import Any
 
 from lakevic.errors import InputError
 
-__all__ = ["data_folder", "exact_number", "fault", "read_entries", "read_rows", "read_shapes", "read_text"]
+__all__ = [
+    "data_folder",
+    "exact_number",
+    "fault",
+    "read_entries",
+    "read_rows",
+]
 
 NUMBER = re.compile(r"[-+]?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?", re.ASCII)
 _PLACE = r"(eq \d+(\.\d+)*[a-z]?|table \d+|fig \d+[a-z]?|appendix \d+|text)"

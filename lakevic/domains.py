@@ -13,7 +13,7 @@ from pathlib import Path
 from types import FrameType
 from typing import Any, NamedTuple
 
-__all__ = ["ANY", "NON_NEGATIVE", "POSITIVE", "SHARE", "Range", "require"]
+__all__ = ["Range", "require"]
 
 # Shorter names, such as r1 and a1 or eta and beta, are a letter apart on purpose.
 _LETTERS_FOR_A_TYPO = 4

@@ -6,7 +6,7 @@ import re
 import sympy
 from sympy.printing.latex import greek_letters_set
 
-__all__ = ["expression_tex", "place_label", "symbol_tex"]
+__all__ = ["expression_tex", "symbol_tex"]
 
 _TOKEN = re.compile(r"\\left(?:\\[a-z{]+|.)|\\right(?:\\[a-z}]+|.)|\\[A-Za-z]+|\\.|.", re.DOTALL)
 _BREAK_BEFORE = {"+", "-", "=", "<", ">", r"\leq", r"\geq"}

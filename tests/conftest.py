@@ -21,7 +21,7 @@ from lakevic.ledger import Ledger, Result
 from lakevic.ledger.result import RESULTS_MIME
 
 ROOT = Path(__file__).resolve().parent.parent
-FIRST_RELEASE = "46d7618"
+RELEASES = {"0.1": "46d7618", "0.2": "3ea8890"}
 
 
 @dataclass
@@ -88,13 +88,13 @@ def checks(chapter):
 
 @pytest.fixture(scope="session")
 def release(tmp_path_factory):
-    """A function that writes the first release's sources, from the git history, into a new folder."""
-    command = ["git", "archive", FIRST_RELEASE, "book", "data", "_config.yml", "_toc.yml"]
-    archive = subprocess.run(command, cwd=ROOT, capture_output=True) if shutil.which("git") else None
-    if not archive or archive.returncode:
-        pytest.skip("the first release is not in this copy's git history")
+    """A function that writes a release's sources, from the git history, into a new folder."""
 
-    def write():
+    def write(version="0.1"):
+        command = ["git", "archive", RELEASES[version], "book", "data", "_config.yml", "_toc.yml"]
+        archive = subprocess.run(command, cwd=ROOT, capture_output=True) if shutil.which("git") else None
+        if not archive or archive.returncode:
+            pytest.skip(f"version {version} is not in this copy's git history")
         folder = tmp_path_factory.mktemp("release")
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as sources:
             sources.extractall(folder, filter="data")

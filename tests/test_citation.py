@@ -1,5 +1,6 @@
 import io
 import json
+import runpy
 import subprocess
 import sys
 import tomllib
@@ -14,7 +15,8 @@ from pybtex.database import parse_string
 
 from lakevic import __version__
 from lakevic.errors import InputError
-from lakevic.site import addresses, citations, cover, edits
+from lakevic.site import edits
+from lakevic.site.pages import addresses, citations
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -67,7 +69,10 @@ def test_an_address_that_is_not_one_is_refused(monkeypatch):
 def test_the_readmes_picture_is_the_one_that_the_code_draws():
     stored, drawn = (
         np.asarray(Image.open(file).convert("L"), dtype=float)
-        for file in (ROOT / cover.README_COPY, io.BytesIO(cover.png()))
+        for file in (
+            ROOT / "book" / "cover.png",
+            io.BytesIO(runpy.run_path(str(ROOT / "book" / "cover.py"))["png"]()),
+        )
     )
     # Another release of the font library moves the edges of letters.
     assert (abs(stored - drawn) > 100).mean() < 0.002

@@ -1,7 +1,6 @@
 """The book's pairs of notebooks, and a sync that never loses a reader's work."""
 
 import base64
-import contextlib
 import io
 import os
 import subprocess
@@ -15,7 +14,9 @@ from nbformat import v4
 from PIL import Image
 
 from lakevic.errors import BuildError, InputError
-from lakevic.site import halves, kernels, notebooks
+from lakevic.site import notebooks
+from lakevic.site.notebooks import kernels, pairs
+from lakevic.site.notebooks.__main__ import sync
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
 PAGES = notebooks.find(BOOK)
@@ -41,6 +42,10 @@ def notebook_with(folder, *codes, name="toy"):
     cells = "".join(f"\n```{{code-cell}} ipython3\n{code}\n```\n" for code in codes)
     page.write_text(f"{FRONT_MATTER}\n# Toy\n{cells}", encoding="utf-8")
     return page
+
+
+def run(page):
+    return notebooks.run_all([page])[page]
 
 
 def edit(half, old, new):
@@ -78,7 +83,7 @@ def refusal(*names):
     """The one line with which a sync ends, having written nothing."""
     before = state(Path("book"))
     with pytest.raises(SystemExit) as stop:
-        notebooks.sync(list(names))
+        sync(list(names))
     assert state(Path("book")) == before
     (line,) = stop.value.code.splitlines()
     return line
@@ -88,16 +93,15 @@ def refusal(*names):
 def pair(tmp_path, monkeypatch):
     """A synced pair in ./book. Kernels are slow to start, so cells are not run."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(kernels, "prepared", contextlib.nullcontext)
     monkeypatch.setattr(kernels, "execute", lambda *_: None)
     page = notebook_with(tmp_path / "book", "a = 1", "b = 1", "c = 1")
-    notebooks.sync([])
+    sync([])
     return page, page.with_suffix(".ipynb")
 
 
 @pytest.fixture
 def old_pair(pair):
-    """A pair with no checksums, as the first release stored them."""
+    """A pair with no checksums."""
     save(pair[1], lambda notebook: notebook.metadata.pop("lakevic"))
     return pair
 
@@ -110,7 +114,7 @@ def test_every_notebook_has_both_halves():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_halves_of_a_pair_hold_the_same_cells(page):
     stored = nbformat.read(page.with_suffix(".ipynb"), 4)
-    assert notebooks.cells(jupytext.read(page)) == notebooks.cells(stored), "run `make sync`"
+    assert pairs.checksums(jupytext.read(page)) == pairs.checksums(stored), "run `make sync`"
     assert as_jupyterlab_compares(page) == as_jupyterlab_compares(page.with_suffix(".ipynb")), (
         "run `make sync`"
     )
@@ -122,7 +126,7 @@ def test_a_stored_notebook_holds_its_figures_and_its_checksums(page):
     figures = [output for output in notebooks.outputs(stored) if "image/png" in output.get("metadata", {})]
     assert all("image/png" in output.data for output in figures), "run `make sync`"
     assert figures or "display.figure(" not in notebooks.code(stored)
-    assert stored.metadata.get("lakevic", {}).get("cells", "").split() == halves.checksums(stored), (
+    assert stored.metadata.get("lakevic", {}).get("cells", "").split() == pairs.checksums(stored), (
         "run `make sync`"
     )
 
@@ -138,12 +142,12 @@ def test_a_stored_notebook_holds_its_figures_and_its_checksums(page):
 )
 def test_a_failed_cell_or_a_warning_is_an_error(tmp_path, code, error, message):
     with pytest.raises(error, match=message):
-        notebooks.run(notebook_with(tmp_path, code))
+        run(notebook_with(tmp_path, code))
 
 
 def test_a_kernel_that_dies_is_an_error_without_a_traceback(tmp_path):
     with pytest.raises(BuildError, match=r"toy\.md: the kernel did not finish"):
-        notebooks.run(notebook_with(tmp_path, "import os; os._exit(1)"))
+        run(notebook_with(tmp_path, "import os; os._exit(1)"))
 
 
 @pytest.mark.parametrize("edited", [0, 1], ids=["md", "ipynb"])
@@ -152,7 +156,7 @@ def test_an_edit_to_one_half_survives_a_later_save_of_the_other(pair, edited):
     save(pair[1], foreign=True)
     os.utime(pair[edited], (0, 0))
     assert notebooks.code(notebooks.read(pair[0])).startswith("a = 2")
-    notebooks.sync([])
+    sync([])
     assert code_of(pair[0]) == code_of(pair[1]) == ["a = 2", "b = 1", "c = 1"]
 
 
@@ -164,7 +168,7 @@ def test_edits_to_both_halves_are_refused_before_any_notebook_runs(pair, monkeyp
         patch.setattr(kernels, "execute", lambda *_: pytest.fail("a notebook ran"))
         assert "toy.md and toy.ipynb differ" in refusal()
     pair[0].unlink()
-    notebooks.sync([])
+    sync([])
     assert code_of(pair[0]) == ["a = 1", "b = 1", "c = 2"]
     assert notebooks.is_notebook(pair[0])
 
@@ -174,40 +178,13 @@ def test_an_editor_may_save_both_halves_and_then_one(pair, edited):
     for half in pair:
         edit(half, "a = 1", "a = 2")
     edit(pair[edited], "c = 1", "c = 2")
-    notebooks.sync([])
+    sync([])
     assert code_of(pair[0]) == code_of(pair[1]) == ["a = 2", "b = 1", "c = 2"]
 
 
-def test_with_no_checksums_and_no_history_a_difference_is_refused(old_pair):
+def test_with_no_checksums_a_difference_is_refused(old_pair):
     edit(old_pair[0], "a = 1", "a = 2")
     assert "delete the other" in refusal()
-
-
-def commit_all():
-    for command in (
-        "init",
-        "add .",
-        "-c user.name=R -c user.email=r@example.org commit --no-gpg-sign -m Toy",
-    ):
-        subprocess.run(["git", *command.split()], check=True, capture_output=True)
-
-
-@pytest.mark.parametrize("edited", [0, 1], ids=["md", "ipynb"])
-def test_with_no_checksums_git_tells_the_edited_half(old_pair, edited):
-    commit_all()
-    edit(old_pair[edited], "a = 1", "a = 2")
-    assert notebooks.code(notebooks.read(old_pair[0])).startswith("a = 2")
-    edit(old_pair[1 - edited], "c = 1", "c = 2")
-    assert "differ" in refusal()
-
-
-def test_an_edit_to_a_released_chapter_survives_a_save_of_its_notebook(release):
-    pages = notebooks.find(release() / "book")
-    assert len(pages) == 6
-    for page in pages:
-        page.write_bytes(page.read_bytes() + b"\nMy remark.\n")
-        save(page.with_suffix(".ipynb"))
-        assert notebooks.read(page).cells[-1].source.endswith("My remark.")
 
 
 @pytest.mark.parametrize("moment", ["run", "write"])
@@ -217,7 +194,7 @@ def test_an_edit_saved_during_a_sync_is_kept(pair, monkeypatch, moment, edited):
     owner, name = (kernels, "execute") if moment == "run" else (os, "fsync")
     monkeypatch.setattr(owner, name, lambda *_: edit(pair[edited], "c = 1", "c = 2"))
     with pytest.raises(SystemExit, match="toy"):
-        notebooks.sync([])
+        sync([])
     assert code_of(pair[edited]) == ["a = 1", "b = 1", "c = 2"]
     assert code_of(pair[1 - edited]) == ["a = 2", "b = 1", "c = 1"]
 
@@ -253,14 +230,14 @@ def test_a_sync_keeps_metadata_raw_cells_the_mode_and_a_symlink(pair, tmp_path):
         ]
 
     save(twin, annotate)
-    notebooks.sync([])
+    sync([])
     assert page.read_text(encoding="utf-8").startswith(FRONT_MATTER)
     assert page.is_symlink()
     assert page.stat().st_mode & 0o777 == 0o640
 
     edit(page, "c = 1", "c = 2")
     edit(page, "A reader", "Two readers")
-    notebooks.sync([])
+    sync([])
     stored = nbformat.read(twin, 4)
     assert (stored.metadata.course, stored.metadata.author) == ("Fisheries 2", "Two readers")
     assert (stored.cells[1].metadata.points, stored.cells[1].metadata.scrolled) == (3, True)
@@ -297,7 +274,7 @@ def test_a_name_or_a_path_picks_one_notebook_and_an_unknown_one_is_one_line(pair
     page = notebook_with(pair[0].parent / "checks", "d = 1")
     assert refusal("toy", "tyo").endswith("'tyo' in ./book; the names are checks/toy, toy")
     edit(pair[0], "a = 1", "a = 2")
-    notebooks.sync([name])
+    sync([name])
     assert code_of(pair[1])[0] == "a = 1"
     assert code_of(page.with_suffix(".ipynb")) == ["d = 1"]
 
@@ -306,11 +283,11 @@ def test_hidden_cells_are_folded_in_the_notebook_and_not_in_the_markdown(pair):
     page, twin = pair
     for name, tag in zip("abc", ("hide-input", "solution", "hide-cell"), strict=True):
         edit(page, f"{name} = 1", f":tags: [{tag}]\n\n{name} = 1")
-    notebooks.sync([])
+    sync([])
     edit(twin, "a = 1", "a = 2")
-    notebooks.sync([])
+    sync([])
     both = {"source_hidden": True, "outputs_hidden": True}
-    for notebook in (nbformat.read(twin, 4), notebooks.run(page)):
+    for notebook in (nbformat.read(twin, 4), run(page)):
         assert [cell.metadata.jupyter for cell in notebook.cells[1:]] == [{"source_hidden": True}, both, both]
     assert "a = 2" in page.read_text(encoding="utf-8")
     assert "hidden" not in page.read_text(encoding="utf-8")
@@ -320,7 +297,7 @@ def test_hidden_cells_are_folded_in_the_notebook_and_not_in_the_markdown(pair):
 @pytest.fixture(scope="module")
 def drawn(tmp_path_factory):
     page = notebook_with(tmp_path_factory.mktemp("drawn"), FIGURE)
-    return page, notebooks.run(page)
+    return page, run(page)
 
 
 def image_of(notebook):
@@ -337,14 +314,14 @@ def with_a_pixel_darker(image, levels):
 def test_a_sync_with_no_change_rewrites_nothing_but_stores_a_changed_figure(drawn):
     page, executed = drawn
     twin, image = page.with_suffix(".ipynb"), image_of(executed)
-    notebooks.store(page, executed)
+    notebooks.Pair(page).store(executed)
     edit(twin, image, of_another_machine := with_a_pixel_darker(image, 10))
     before = state(page.parent)
-    notebooks.store(page, executed)
+    notebooks.Pair(page).store(executed)
     assert state(page.parent) == before
 
     edit(twin, of_another_machine, with_a_pixel_darker(image, 40))
-    notebooks.store(page, executed)
+    notebooks.Pair(page).store(executed)
     assert image_of(nbformat.read(twin, 4)) == image
 
 
@@ -376,10 +353,10 @@ def test_a_readers_settings_fail_no_sync_or_nbval_and_change_no_figure(odd_machi
     page = notebook_with(tmp_path / "book", "import matplotlib.pyplot, sys\nprint(sys.executable)", FIGURE)
     (tmp_path / "conftest.py").write_bytes((BOOK.parent / "conftest.py").read_bytes())
     for command in (["lakevic.site.notebooks"], ["pytest", "--nbval", "--nbval-current-env", "book"]):
-        run = subprocess.run(
+        done = subprocess.run(
             [sys.executable, "-m", *command], cwd=tmp_path, env=odd_machine, capture_output=True
         )
-        assert (run.returncode, run.stderr) == (0, b""), run.stdout
+        assert (done.returncode, done.stderr) == (0, b""), done.stdout
     stored = nbformat.read(page.with_suffix(".ipynb"), 4)
     assert stored.cells[1].outputs[0].text.strip() == sys.executable
     assert image_of(stored) == image_of(drawn[1])

@@ -3,10 +3,7 @@
 import ast
 import importlib
 import inspect
-import shutil
 from pathlib import Path
-
-import pytest
 
 from lakevic import papers
 from lakevic.ledger.claims import read_claims
@@ -51,12 +48,3 @@ def test_every_released_claim_keeps_its_id_and_kind_and_each_later_one_says_so(r
     claims = {key: read_claims(papers.load(key)).values() for key in dict(released_claims.keys())}
     first = {(key, claim.id): claim.kind for key in claims for claim in claims[key] if claim.edition == 1}
     assert first == released_claims
-
-
-@pytest.mark.parametrize("key", ["mpele2014_hyacinth", "mpele2014_taxation"])
-def test_checks_with_later_claims_run_on_the_first_releases_data(checks, key, release, released_claims):
-    folder = release()
-    shutil.copytree(BOOK / "checks", folder / "book" / "checks")
-    verdicts = {name: result.verdict for name, result in checks(key, folder).results.items()}
-    assert {name for paper, name in released_claims if paper == key} <= verdicts.keys()
-    assert verdicts.items() <= {name: result.verdict for name, result in checks(key).results.items()}.items()

@@ -19,7 +19,7 @@ jobs:
     steps:
       - uses: actions/checkout@v6
         with:
-          # The tests run the first release's notebooks.
+          # The tests open the folders of earlier releases.
           fetch-depth: 0
       - uses: actions/setup-python@v6
         with:
@@ -41,6 +41,26 @@ jobs:
         with:
           path: _build/html
           include-hidden-files: true
+
+  install:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: python -m pip wheel --no-deps --wheel-dir dist .
+      - run: python -m pip install -c constraints.txt "$(ls dist/*.whl)[book]"
+      - run: lakevic build "Book [2026]"
+        working-directory: ${{ runner.temp }}
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'

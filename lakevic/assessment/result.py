@@ -7,12 +7,9 @@ from typing import Any
 from lakevic.assessment.fit import process
 from lakevic.assessment.fit.findings import findings
 from lakevic.assessment.options import Options
-from lakevic.assessment.records import Band, Bootstrap, Diagnostic, Findings, Fit, Interval, Peel, Projection
+from lakevic.assessment.records import Findings, Interval
 from lakevic.assessment.report import summary
 from lakevic.assessment.series import Series
-
-# Results that users stored as pickles look for the records in this module.
-__all__ = ["Assessment", "Band", "Bootstrap", "Diagnostic", "Fit", "Options", "Peel", "Projection"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -292,11 +292,10 @@ class Ledger:
         source = self._results[id]
         if source.cause is None:
             return {"cause": UNEXPLAINED}
-        place = source.about if source.where == "text" else place_label(source.where)
         return {
             "cause": source.cause,
             "inherits": source.inherits or id,
-            "inherits_where": source.inherits_where or place,
+            "inherits_where": source.inherits_where or source.place or source.about,
         }
 
 

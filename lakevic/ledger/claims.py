@@ -9,7 +9,7 @@ from lakevic.datafiles import NUMBER, Types, fault, read_entries, shipped_twin
 from lakevic.ledger import formulas
 from lakevic.papers import Paper
 
-__all__ = ["Claim", "read_claims"]
+__all__ = ["read_claims"]
 
 KINDS = ("number", "equation", "condition", "statement", "premise", "figure")
 _KEYS = {"kind": str, "where": str, "about": str}

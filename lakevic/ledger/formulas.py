@@ -63,11 +63,11 @@ def sides(tree: ast.Compare) -> list[Any]:
     Raises ValueError for a function that cannot be read rightly.
     """
     check_calls(tree)
-    return [_expression(side) for side in (tree.left, *tree.comparators)]
+    return [expression(side) for side in (tree.left, *tree.comparators)]
 
 
 def to_tex(tree: ast.Compare) -> str:
-    """A formula in LaTeX, term by term as it was transcribed."""
+    """A formula in LaTeX, term by term as it was transcribed. A node that is `boxed` gets a box."""
     rest = (
         f"{_RELATIONS[type(op)]} {_tex(side)}" for op, side in zip(tree.ops, tree.comparators, strict=True)
     )
@@ -93,7 +93,8 @@ def _is_mathematical(name: str) -> bool:
     return re.sub(r"^arc?(?=sin|cos|tan|cot|sec|csc)", "a", name.lower()) in {*known, "lg", "sgn"}
 
 
-def _expression(node: ast.expr) -> Any:
+def expression(node: ast.expr) -> Any:
+    """One part of a formula, in plain SymPy symbols."""
     match node:
         case ast.Constant(value):
             return sympy.Rational(str(value))
@@ -102,22 +103,28 @@ def _expression(node: ast.expr) -> Any:
         case ast.Name(name):
             return sympy.Symbol(name)
         case ast.UnaryOp(ast.USub(), operand):
-            return -_expression(operand)
+            return -expression(operand)
         case ast.BinOp(left, op, right):
-            return _OPERATORS[type(op)](_expression(left), _expression(right))
+            return _OPERATORS[type(op)](expression(left), expression(right))
         case ast.List(items):
             entries = [item.elts if isinstance(item, ast.List) else [item] for item in items]
-            return sympy.ImmutableMatrix([[_expression(entry) for entry in row] for row in entries])
+            return sympy.ImmutableMatrix([[expression(entry) for entry in row] for row in entries])
         case ast.Call(ast.Name("integral"), [integrand, *limits]):
-            return sympy.Integral(_expression(integrand), tuple(map(_expression, limits)))
+            return sympy.Integral(expression(integrand), tuple(map(expression, limits)))
         case ast.Call(ast.Name(name), arguments):
-            return (
-                _FUNCTIONS[name][0](_expression(arguments[0])) if name in _FUNCTIONS else sympy.Symbol(name)
-            )
+            return _FUNCTIONS[name][0](expression(arguments[0])) if name in _FUNCTIONS else sympy.Symbol(name)
     raise _unreadable(node)
 
 
 def _tex(node: ast.expr) -> str:
+    return _boxed(node, _bare_tex(node))
+
+
+def _boxed(node: ast.expr, tex: str) -> str:
+    return rf"\boxed{{{tex}}}" if hasattr(node, "boxed") else tex
+
+
+def _bare_tex(node: ast.expr) -> str:
     match node:
         case ast.Constant(int() | float() as value) if not isinstance(value, bool):
             return format(Decimal(str(value)), "f")
@@ -126,7 +133,10 @@ def _tex(node: ast.expr) -> str:
         case ast.UnaryOp(ast.USub(), operand):
             return f"-{_factor(operand)}"
         case ast.BinOp(left, ast.Add() | ast.Sub() as op, right):
-            return f"{_tex(left)} {'+' if isinstance(op, ast.Add) else '-'} {_factor(right)}"
+            sign = "+" if isinstance(op, ast.Add) else "-"
+            if hasattr(right, "boxed"):
+                return f"{_tex(left)} {_boxed(right, f'{{}}{sign} {_bracketed(right)}')}"
+            return f"{_tex(left)} {sign} {_factor(right)}"
         case ast.BinOp(left, ast.Mult(), right):
             first, second = _tex(left) if isinstance(left, ast.UnaryOp) else _factor(left), _factor(right)
             return rf"{first} \cdot {second}" if second[0].isdigit() else f"{first} {second}"
@@ -156,8 +166,12 @@ def _tex(node: ast.expr) -> str:
 
 
 def _factor(node: ast.expr) -> str:
+    return _boxed(node, _bracketed(node))
+
+
+def _bracketed(node: ast.expr) -> str:
     is_sum = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
-    tex = _tex(node)
+    tex = _bare_tex(node)
     return rf"\left({tex}\right)" if is_sum or tex.startswith("-") else tex
 
 

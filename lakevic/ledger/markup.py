@@ -88,7 +88,9 @@ def printed_html(result: Row) -> str:
 
 def computed_html(result: Row) -> str:
     """What we obtain, typeset."""
-    return "".join(map(formula_html, result.computed_tex)) or text_html(result.computed)
+    boxed = r"\boxed" in "".join(result.printed_tex + result.computed_tex)
+    key = aside("Boxes mark the terms that differ.") if boxed else ""
+    return "".join(map(formula_html, result.computed_tex)) + key or text_html(result.computed)
 
 
 def definition_list(items: Iterable[tuple[str, str]]) -> str:
@@ -110,7 +112,7 @@ def _card(result: Row) -> str:
         *_cause(result),
         ("Note", text_html(result.remark)),
     ]
-    place = "" if result.where == "text" else f"<strong>{place_label(result.where)}</strong> "
+    place = result.place and f"<strong>{result.place}</strong> "
     return (
         f'<div class="claim claim-{result.verdict.replace(" ", "-")}" id="{escape(result.anchor)}" {_GAP}>'
         f'<p class="claim-head"><span>{place}{text_html(result.about)} {_name(result)}'

@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+from lakevic.typeset import place_label
+
 COLUMNS = ("paper", "id", "where", "printed", "computed", "verdict", "origin", "note")
 VERDICTS = ("agrees", "within rounding", "differs", "not checkable", "premise", "redrawn")
 
@@ -86,6 +88,11 @@ class Row:
         if self.cause is None:
             return ""
         return "paper" if self.cause.evidence else "uncertain"
+
+    @property
+    def place(self) -> str:
+        """Where the paper prints it, such as "(37b), Table 3"; empty for its running text."""
+        return "" if self.where == "text" else place_label(self.where)
 
     @property
     def anchor(self) -> str:

@@ -15,7 +15,7 @@ from lakevic.ode import Model
 
 __all__ = [
     *("MODEL", "HARVEST", "NET_RATES", "PER_HEAD", "RENT", "HAMILTONIAN"),
-    *("x", "y", "r1", "r2", "k1", "k2", "q1", "q2", "E1", "E2", "d1", "d2", "alpha", "beta", "A"),
+    *("x", "y", "r1", "r2", "k1", "k2", "E1", "E2", "d1", "d2", "alpha", "beta", "A"),
     *("a1", "a2", "p1", "p2", "rho", "lambda1", "lambda2"),
     *("jacobian", "determinant", "single_species", "coexistence", "usual_msy", "optimal_steady_state"),
     *("with_predation", "predation_needed", "predation_thresholds", "table_results"),

@@ -23,7 +23,7 @@ __all__ = [
     *("MODEL", "WITH_EFFORT", "EFFECTS", "CATCH", "CATCH_X", "CATCH_Y", "RENT", "NET_X", "NET_Y", "X_STAR"),
     *("steady_state", "emptying_effort", "steps_to_empty", "paper_discount_rates", "paper_line"),
     *("local_optima", "optimal_steady_state", "rent_lost"),
-    *("x", "y", "E", "r", "s", "K", "L", "q", "eta", "sigma", "alpha", "beta", "theta", "p", "c", "delta"),
+    *("x", "y", "E", "eta", "sigma", "p", "c", "delta"),
 ]
 
 Values = Mapping[str, Any]

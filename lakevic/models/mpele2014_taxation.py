@@ -21,8 +21,6 @@ __all__ = [  # noqa: RUF022
     "BREAK_EVEN_TAXES", "EFFORTS", "FATES", "FIXED_EFFORT", "MODEL", "PER_HEAD", "RENT", "STOCKS", "TAXES",
     "equilibrium_formula", "optimal_tax", "rates_of_return", "rest_conditions", "shadow_prices",
     "solve_conditions",
-    "x", "y", "z", "E1", "E2", "E3", "r1", "r2", "r3", "a1", "a2", "a3", "q1", "q2", "q3",
-    "p1", "p2", "p3", "c1", "c2", "c3", "tau1", "tau2", "tau3", "phi1", "phi2", "phi3",
     "rho", "gamma", "psi", "delta",
 ]  # fmt: skip
 

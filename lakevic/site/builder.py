@@ -5,28 +5,24 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from lakevic.errors import BuildError, InputError
-from lakevic.site import interrupts, output
-
-PDF_VARIABLE = "LAKEVIC_WITH_PDF"
-"""Tells the extension that the PDF will be printed, so that pages may link to it."""
+from lakevic.site import interrupts
+from lakevic.site.pages.addresses import PDF_VARIABLE
 
 _BAD_INPUT = 2
-# Its input is a pipe from the build, which closes even if the build is killed.
-_JUPYTER_BOOK = """
-import gc, os, signal, threading
-gc.set_threshold(50_000)  # Sphinx makes many objects and little garbage.
-threading.Thread(target=lambda: (os.read(0, 1), os.kill(os.getpid(), signal.SIGTERM)), daemon=True).start()
-from jupyter_book.cli.main import main
-try:
-    main()
-finally:
-    gc.freeze()  # Nor need they be collected on the way out.
-"""
-_BOOK_EXTRA = ("jupyter_book", "jupytext", "ipykernel", "libsbml", "math_core", "ziamath")
+_JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
+_BOOK_EXTRA = (
+    "jupyter_book",
+    "jupytext",
+    "ipykernel",
+    "libsbml",
+    "math_core",
+    "ziamath",
+    "filelock",
+    "ruamel",
+)
 
 
 def build(folder: Path, *, pdf: bool = False) -> int:
@@ -68,56 +64,45 @@ def _require(extra: str, *modules: str) -> None:
 
 
 def _build(folder: Path, pdf: bool) -> None:
-    from lakevic.site import sources
+    # These need the extras.
+    from lakevic.site.exports import printing
+    from lakevic.site.folder import migration, output, sources
 
-    browser = None
-    if pdf:
-        from lakevic.site import contents, printing  # They take seconds to import.
-
-        browser = printing.require_browser()
-    for name in sources.write(folder):
-        print(f"Keeping your edits to {name}.")
+    browser = printing.require_browser() if pdf else None
     target = (folder / "_build" / "html").resolve()
     with output.work_folder(target) as work:
+        migration.migrate(folder)
+        for name in sources.write(folder):
+            print(f"Keeping your edits to {name}.")
         site = _run_jupyter_book(folder, work, pdf)
         if browser:
-            printing.print_book(folder, site, contents.page_names(folder), browser)
-        output.replace(target, site, work, folder / "data")
+            printing.print_book(folder, site, browser)
+        output.replace(target, site, work)
 
 
 def _run_jupyter_book(folder: Path, work: Path, pdf: bool) -> Path:
-    """Build into `work`, and return the folder of the site."""
-    command = [sys.executable, "-P", "-X", "utf8", "-c", _JUPYTER_BOOK]
-    options = ["build", folder, "--path-output", work, "--warningiserror", "--keep-going", "--quiet"]
-    environment = os.environ | ({PDF_VARIABLE: "1"} if pdf else {})
-    run = _run_to_its_end([*command, *map(str, options)], environment)
-    if run.returncode == _BAD_INPUT:
-        raise InputError(run.stderr.strip().splitlines()[-1])
-    if run.returncode:
-        # Jupyter Book follows Sphinx's messages with a traceback of its own.
-        messages = re.split(r"Traceback.*\n  File \"<string>\"", run.stderr)[0].strip() or run.stderr
-        raise BuildError(messages.replace(f"{folder}{os.sep}", ""))
-    return work / "_build" / "html"
-
-
-def _run_to_its_end(command: list[str], environment: dict[str, str]) -> subprocess.CompletedProcess[str]:
-    """Run a child that has ended, with its kernels, when this returns or raises."""
-    with (
-        tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as errors,
-        # In a session of its own it is spared the terminal's interrupt, and is stopped just once, from here.
-        subprocess.Popen(
-            command,
-            env=environment,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=errors,
-            start_new_session=True,
-        ) as child,
-    ):
+    """Build into `work`, pass on what the extension has to tell the reader, and return the site's folder."""
+    command = [sys.executable, "-P", "-X", "utf8", "-c", _JUPYTER_BOOK, "build", str(folder)]
+    with subprocess.Popen(
+        [*command, "--path-output", str(work), "--warningiserror", "--keep-going", "--quiet"],
+        env=os.environ | {PDF_VARIABLE: "1" if pdf else ""},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        errors="replace",
+    ) as child:
         try:
-            child.wait()
+            _, messages = child.communicate()
         finally:
+            # Unlike a kill, this lets it end its kernels.
             child.terminate()
             child.wait()
-        errors.seek(0)
-        return subprocess.CompletedProcess(command, child.returncode, stderr=errors.read())
+    if child.returncode == _BAD_INPUT:
+        raise InputError(messages.strip().splitlines()[-1])
+    if child.returncode:
+        # Jupyter Book follows Sphinx's messages with a traceback of its own.
+        messages = re.split(r"Traceback.*\n  File \"<string>\"", messages)[0].strip() or messages
+        raise BuildError(messages.replace(f"{folder}{os.sep}", ""))
+    print(messages, end="")
+    return work / "_build" / "html"

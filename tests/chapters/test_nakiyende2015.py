@@ -14,7 +14,8 @@ from scipy.optimize import brentq, least_squares, minimize_scalar
 from lakevic.errors import InputError
 from lakevic.ledger.markup import figure_marker
 from lakevic.models import nakiyende2015 as model
-from lakevic.site import edits, published
+from lakevic.site import edits
+from lakevic.site.folder import published
 
 KEY = "nakiyende2015"
 ROOT = Path(__file__).resolve().parents[2]
@@ -396,9 +397,9 @@ def test_with_indices_no_fit_borrows_the_chapters_worked_back_figure(run, droppe
     assert dropped_in.html.count("Our drawing is above") == 9
 
 
-def test_the_indices_are_among_the_books_files_but_not_its_transcription(tmp_path):
+def test_supplied_indices_stay_private(tmp_path):
     copy_of_book(tmp_path, HEADER)
-    assert f"data/{KEY}/indices.csv" in published.book_files(tmp_path)
+    assert f"data/{KEY}/indices.csv" not in published.book_files(tmp_path)
     assert f"data/{KEY}/indices.csv" not in edits.fingerprints(tmp_path)
 
 

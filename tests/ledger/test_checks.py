@@ -9,7 +9,7 @@ from lakevic.ledger.checks import STALE_CORRECTION
 from lakevic.ledger.collect import collect, to_csv
 from lakevic.ledger.equations import UndecidedError
 from lakevic.ledger.result import RESULTS_MIME
-from lakevic.site import summaries
+from lakevic.site.pages import summaries
 from lakevic.typeset import expression_tex, formula_html
 
 a, b, x = sympy.symbols("a b x")
@@ -117,8 +117,7 @@ def test_an_inherited_slip_is_named_and_not_charged_again(ledger_of):
         ledger.number("m", 24, cause="n"),
     ]
     assert (results[2].origin, results[2].explanation) == ("paper", "Inherits the slip in (1).")
-    assert summaries.errata(results, "toy", "paper").count('<li class="claim"') == 1
-    assert summaries.errata(results, "toy", "uncertain") == ""
+    assert summaries.errata(results, "toy").count('<li class="claim"') == 1
 
 
 def test_a_claim_may_borrow_its_value(ledger_of):

@@ -11,7 +11,7 @@ from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
 from lakevic.site import build
-from lakevic.site.printing import find_browser
+from lakevic.site.exports.printing import find_browser
 
 
 @pytest.fixture(scope="session")

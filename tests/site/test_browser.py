@@ -10,7 +10,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from lakevic.site import contents
+from lakevic.site.pages import contents
 
 NAMES = contents.page_names(Path(__file__).resolve().parents[2])
 PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark", "has_touch": True}

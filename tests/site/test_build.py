@@ -17,7 +17,8 @@ import pytest
 
 from lakevic.cli import main
 from lakevic.errors import InputError
-from lakevic.site import build, notebooks, output, published, sources
+from lakevic.site import build, notebooks
+from lakevic.site.folder import migration, output, published, sources
 
 ROOT = Path(__file__).resolve().parents[2]
 LOAD_AND_JUDGE = """
@@ -50,9 +51,9 @@ def shipped(tmp_path, monkeypatch):
     write(shipped / "data" / "toy" / "parameters.toml", f'[r]\n{entry}printed = "0.4"\n')
     write(shipped / "data" / "toy" / "claims.toml", f'[msy]\n{entry}kind = "number"\nprinted = "100"\n')
     shutil.copy(ROOT / "_config.yml", shipped)
-    shutil.copytree(ROOT / "book" / "_static", shipped / "book" / "_static")
     shutil.copy(ROOT / "book" / "references.bib", shipped / "book")
-    monkeypatch.setattr(sources, "shipped_sources", lambda: shipped)
+    for module in (sources, migration):
+        monkeypatch.setattr(module, "shipped_sources", lambda: shipped)
     return shipped
 
 
@@ -73,7 +74,7 @@ def test_an_edit_shows_everywhere_and_a_fault_leaves_the_last_good_site(
 ):
     write(tmp_path / "matplotlibrc", "text.latex.unicode: True")
     monkeypatch.setenv("MATPLOTLIBRC", str(tmp_path))
-    book = tmp_path / "my book"
+    book = tmp_path / "My book [2026]"
     site, parameters = book / "_build" / "html", book / "data" / "toy" / "parameters.toml"
     assert main(["build", str(book)]) == 0
     assert verdicts(site) == [("100.0000000", "agrees")]
@@ -102,7 +103,7 @@ def test_an_edit_shows_everywhere_and_a_fault_leaves_the_last_good_site(
     (line,) = capsys.readouterr().err.splitlines()
     assert "nowhere" in line
     assert {path: path.read_bytes() for path in site.rglob("*") if path.is_file()} == good
-    assert list(site.parent.iterdir()) == [site]
+    assert not list(site.parent.glob("*work*"))
 
 
 def test_an_upgrade_replaces_only_what_the_reader_left_alone(shipped, tmp_path):
@@ -122,24 +123,7 @@ def test_an_upgrade_replaces_only_what_the_reader_left_alone(shipped, tmp_path):
     assert (book / "_toc.yml").exists()
 
 
-def test_an_upgrade_removes_a_dropped_file_unless_it_was_edited(shipped, tmp_path):
-    book, dropped = (
-        tmp_path / "book",
-        ["book/gone.md", "book/mine.md", "book/mine.ipynb", "data/toy/causes.toml"],
-    )
-    for name in dropped:
-        write(shipped / name, "old release")
-    write(shipped / "_toc.yml", read(shipped / "_toc.yml") + "- file: book/gone\n- file: book/mine\n")
-    sources.write(book)
-    write(book / "book" / "mine.ipynb", "my notebook")
-    for name in dropped:
-        (shipped / name).unlink()
-    for _ in range(2):
-        sources.write(book)
-        assert [name for name in dropped if (book / name).exists()] == ["book/mine.md", "book/mine.ipynb"]
-
-
-def test_jupyter_book_alone_gives_the_same_site_as_safely(shipped, tmp_path):
+def test_jupyter_book_alone_gives_the_same_site(shipped, tmp_path):
     book = tmp_path / "book"
     site, parameters = book / "_build" / "html", book / "data" / "toy" / "parameters.toml"
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W"]
@@ -154,7 +138,7 @@ def test_jupyter_book_alone_gives_the_same_site_as_safely(shipped, tmp_path):
     write(parameters, read(parameters).replace("0.4", "0.5"))
     page = book / "book" / "toy.md"
     write(page, read(page).replace("# Toy", "# Toy\n\nMy remark."))
-    notebooks.store(page, notebooks.read(page))
+    notebooks.Pair(page).store(notebooks.read(page))
     page.unlink()
     mine = ["CNAME", "data/mine.csv", "downloads/mine.pdf"]
     for name in mine:
@@ -166,12 +150,6 @@ def test_jupyter_book_alone_gives_the_same_site_as_safely(shipped, tmp_path):
     assert "My remark." in read(page)
     assert "My remark." in read(site / "book" / "toy.html")
     assert all(read(site / name) == "mine" for name in mine)
-
-    good = contents(site)
-    write(book / "book" / "index.md", "# Front\n\n[A dead link](nowhere.md)\n")
-    assert subprocess.run([*command, "--keep-going"], cwd=book, capture_output=True).returncode
-    assert contents(site) == good
-    assert not list(site.parent.glob(".work-*"))
 
 
 def test_the_pdf_is_printed_from_a_thread_with_an_event_loop(shipped, tmp_path, browser):
@@ -192,17 +170,16 @@ def test_a_file_in_place_of_the_folder_is_one_line(shipped, tmp_path, capsys):
     assert len(capsys.readouterr().err.splitlines()) == 1
 
 
-def test_a_deleted_markdown_half_is_written_again_from_the_edited_notebook(shipped, tmp_path):
+def test_a_deleted_markdown_half_is_not_put_back_over_the_edited_notebook(shipped, tmp_path):
     book, page = tmp_path / "book", tmp_path / "book" / "book" / "toy.md"
-    notebooks.store(shipped / "book" / "toy.md", notebooks.read(shipped / "book" / "toy.md"))
+    notebooks.Pair(shipped / "book" / "toy.md").store(notebooks.read(shipped / "book" / "toy.md"))
     sources.write(book)
     notebook = nbformat.read(page.with_suffix(".ipynb"), 4)
     notebook.cells[0].source += "\n\nMy remark."
     nbformat.write(notebook, page.with_suffix(".ipynb"))
     page.unlink()
     assert sources.write(book) == ["book/toy.ipynb"]
-    assert notebooks.is_notebook(page)
-    assert "My remark." in read(page)
+    assert "My remark." in notebooks.read(page).cells[0].source
 
 
 def test_a_full_disk_leaves_the_sources_and_their_record_whole(shipped, tmp_path, monkeypatch):
@@ -235,6 +212,48 @@ def test_a_copy_of_the_book_has_a_sixth_paper_with_its_tables_and_no_private_fil
     assert not [name for name in copied if "diary" in name]
 
 
+PRIVATE = {
+    "in a cell": '```{code-cell}\nprint(len(open("../data/people.csv").read()))\n```',
+    "in a link in a cell": "```{code-cell}\n# [People](../data/people.csv)\n```",
+    "in a comment": '<!-- [People](../data/people.csv) <a href="../data/people.csv">all</a> -->',
+    "in a MyST comment": "% [People](../data/people.csv)",
+    "in a template's comment": "{# [People](../data/people.csv) #}",
+    "as code": "`[People](../data/people.csv)` and\n\n```text\n[People](../data/people.csv)\n```",
+    "in quotes": 'We read "../data/people.csv".',
+    "in an unused definition": "[people]: ../data/people.csv",
+    "on another host": "[People](https://example.org/data/people.csv)",
+}
+PUBLIC = {
+    "by a link": "[People](../data/people.csv)",
+    "by a reference": "[People]\n\n[People]: ../data/people.csv",
+    "by HTML": '<a href="../data/people.csv" download>People</a>',
+    "by a role": "{download}`People <../data/people.csv>`",
+    "in a note": "```{note}\n[People](../data/people.csv)\n```",
+    "as a figure": "```{figure} ../data/people.csv\n```",
+}
+
+
+@pytest.mark.parametrize("how", PRIVATE | PUBLIC)
+def test_a_readers_file_is_published_only_by_a_real_link(shipped, how):
+    write(shipped / "data" / "people.csv", "Achieng,12")
+    write(shipped / "book" / "index.md", f"# Front\n\n{(PRIVATE | PUBLIC)[how]}\n")
+    assert ("data/people.csv" in published.book_files(shipped)) == (how in PUBLIC)
+
+
+def test_the_build_names_each_file_that_it_publishes_and_takes_it_back_with_its_link(
+    shipped, tmp_path, capsys
+):
+    book = tmp_path / "book"
+    sources.write(book)
+    write(book / "data" / "people.csv", "Achieng,12")
+    write(book / "book" / "toy.md", f"{read(book / 'book' / 'toy.md')}\n{PRIVATE['in a cell']}\n")
+    for text, is_public in ((PUBLIC["by a link"], True), (PRIVATE["in a comment"], False)):
+        write(book / "book" / "index.md", f"# Front\n\n{text}\n")
+        assert build(book) == 0
+        assert ("data/people.csv" in capsys.readouterr().out) == is_public
+        assert (b"Achieng" in b"".join(contents(book / "_build" / "html").values())) == is_public
+
+
 def test_no_committed_file_is_taken_for_private():
     listed = subprocess.run(["git", "ls-files"], cwd=ROOT, capture_output=True, encoding="utf-8")
     if not listed.stdout:
@@ -247,24 +266,11 @@ def test_no_committed_file_is_taken_for_private():
     ] == []
 
 
-def page_of_ours(name, *links):
-    body = "".join(f'<a href="../{link}">' for link in links)
-    return {f"{name}.html": f"<script>DOCUMENTATION_OPTIONS.pagename = '{name}';</script>{body}"}
-
-
 NEW_SITE = {"index.html": "new", "ledger.csv": "new", "book/index.html": "new", "_static/book.css": "new"}
-LINKED = ["_static/toy-3.png", "downloads/toy.xml", "data/old.csv"]
-LAST_SITE = {
-    "index.html": '<meta http-equiv="Refresh" content="0; url=book/index.html" />',
-    "ledger.csv": "paper,id,where,printed",
-    **page_of_ours("book/index", *LINKED),
-    **page_of_ours("book/dropped"),
-    **dict.fromkeys([*LINKED, "lakevic.pdf", "data/diary.txt"], "old"),
-}
-READERS_OWN = {
-    **dict.fromkeys(["CNAME", ".git/HEAD", "book/mine.html", "_static/mine.png", "data/mine.csv"], "mine"),
-    "book/copy.html": LAST_SITE["book/dropped.html"],
-}
+LAST_SITE = dict.fromkeys([*NEW_SITE, "book/dropped.html", "lakevic.pdf", "data/diary.txt"], "old")
+READERS_OWN = dict.fromkeys(
+    ["CNAME", ".git/HEAD", "book/mine.html", "_static/mine.png", "data/mine.csv"], "mine"
+)
 
 
 def write_all(folder, files):
@@ -275,18 +281,15 @@ def write_all(folder, files):
 def replace_site(site, new):
     with output.work_folder(site) as work:
         write_all(work / "_build", new)
-        output.replace(site, work / "_build", work, site.parent.parent / "data")
+        output.replace(site, work / "_build", work)
     return {name: text.decode() for name, text in contents(site).items() if name != ".lakevic-site.json"}
 
 
-@pytest.fixture(params=["none", "of the first release", "recorded"])
+@pytest.fixture(params=["none", "recorded"])
 def last_site(request, tmp_path):
     site = tmp_path / "_build" / "html"
-    write(tmp_path / "data" / "diary.txt", "private")
     if request.param == "recorded":
         replace_site(site, LAST_SITE)
-    elif request.param == "of the first release":
-        write_all(site, LAST_SITE)
     return site
 
 
@@ -300,38 +303,27 @@ def test_a_new_site_keeps_the_readers_files_and_none_of_the_last_sites(last_site
 
 def test_a_readers_page_in_the_way_of_ours_is_refused(last_site):
     write(last_site / "index.html", "mine")
-    before = contents(last_site.parent)
+    before = contents(last_site)
     with pytest.raises(InputError, match=r"index\.html is not as a build wrote it"):
         replace_site(last_site, NEW_SITE)
-    assert contents(last_site.parent) == before
+    assert contents(last_site) == before
 
 
-def test_a_readers_file_stays_though_a_page_links_to_it(tmp_path):
-    site, linking = tmp_path / "html", NEW_SITE | page_of_ours("book/index", "downloads/mine.pdf")
-    replace_site(site, linking)
-    write(site / "downloads" / "mine.pdf", "mine")
-    assert replace_site(site, linking)["downloads/mine.pdf"] == "mine"
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX locks")
-def test_what_a_killed_build_left_is_cleared_but_not_a_running_builds_folder(tmp_path):
-    site = tmp_path / "html"
-    with output.work_folder(site) as running:
-        write(tmp_path / ".work-killed" / "previous" / "CNAME", "mine")
-        write(tmp_path / ".work-notes" / "today.txt", "mine")
-        with output.work_folder(site) as work:
-            assert set(tmp_path.iterdir()) == {site, running, work, tmp_path / ".work-notes"}
-    assert contents(tmp_path) == {"html/CNAME": b"mine", ".work-notes/today.txt": b"mine"}
+def test_a_build_that_was_killed_between_its_renames_loses_nothing(tmp_path):
+    write(tmp_path / ".lakevic-work-killed" / "previous" / "CNAME", "mine")
+    assert replace_site(tmp_path / "html", NEW_SITE) == NEW_SITE | {"CNAME": "mine"}
+    assert not list(tmp_path.glob("*work*"))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGKILL", -9)])
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGTERM", 143)])
 def test_a_stopped_build_leaves_no_process_and_no_traceback(shipped, name, status):
     page, started = shipped / "book" / "toy.md", shipped / "book" / "started"
     write(page, read(page).replace(LOAD_AND_JUDGE, "\nimport time; open('started', 'w'); time.sleep(200)\n"))
-    program = """import pathlib, signal, sys, lakevic.cli, lakevic.site.sources
+    program = """import pathlib, signal, sys, lakevic.cli
+from lakevic.site.folder import migration, sources
 signal.signal(signal.SIGINT, signal.default_int_handler)
-lakevic.site.sources.shipped_sources = pathlib.Path.cwd
+sources.shipped_sources = migration.shipped_sources = pathlib.Path.cwd
 sys.exit(lakevic.cli.main(["build", "."]))"""
     with subprocess.Popen([sys.executable, "-c", program], cwd=shipped, stderr=subprocess.PIPE) as process:
         while not started.exists() and process.poll() is None:
@@ -340,9 +332,5 @@ sys.exit(lakevic.cli.main(["build", "."]))"""
         assert len(children) == 2
         process.send_signal(getattr(signal, name))
         assert (process.stderr.read(), process.wait()) == (b"", status)
-    if name == "SIGKILL":
-        psutil.wait_procs(children[1:], timeout=60)
-        assert not children[1].is_running()
-    else:
-        assert not any(child.is_running() for child in children)
-        assert not list((shipped / "_build").iterdir())
+    assert not any(child.is_running() for child in children)
+    assert not list((shipped / "_build").glob("*work*"))

@@ -9,7 +9,8 @@ from bs4 import BeautifulSoup
 
 from lakevic import papers
 from lakevic.ledger.collect import collect
-from lakevic.site import errata, notebooks
+from lakevic.site import notebooks
+from lakevic.site.pages import summaries
 
 CHECKS = Path(__file__).resolve().parents[2] / "book" / "checks"
 
@@ -23,7 +24,7 @@ def linked(element):
 
 
 def standings(key):
-    page = BeautifulSoup(errata.conclusions(results_of(key), key), "lxml")
+    page = BeautifulSoup(summaries.conclusions(results_of(key), key), "lxml")
     return {heading.text: heading.find_next("ul") for heading in page.select(".standing")}
 
 
@@ -47,14 +48,14 @@ def test_each_conclusion_stands_under_its_verdict_with_its_condition(key):
 @pytest.mark.parametrize("key", papers.keys())
 def test_every_difference_is_there_once_and_rounded(key):
     results = results_of(key)
-    page = BeautifulSoup(errata.errata(results, key), "lxml")
+    page = BeautifulSoup(summaries.errata(results, key), "lxml")
     assert sorted(linked(page)) == sorted(result.anchor for result in results if result.verdict == "differs")
     ours = [cell.text for cell in page.select('[data-label="Corrected"]')]
     assert [text for text in ours if re.search(r"\.\d*00000", text)] == []
 
 
 def test_the_tax_on_dagaa_is_printed_beside_corrected():
-    page = BeautifulSoup(errata.errata(results_of("mpele2014_taxation"), "mpele2014_taxation"), "lxml")
+    page = BeautifulSoup(summaries.errata(results_of("mpele2014_taxation"), "mpele2014_taxation"), "lxml")
     row = page.select('a[href$="table-3-tau3"]')[0].find_parent("tr")
     assert [cell.text for cell in row.select("[data-label]")] == ["90.05722268", "100.53"]
 

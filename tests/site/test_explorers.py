@@ -19,12 +19,12 @@ from axe_playwright_python.sync_playwright import Axe
 from scipy.integrate import odeint, quad
 from scipy.optimize import brentq
 
-from lakevic import display, papers
+from lakevic import papers
 from lakevic.errors import InputError
 from lakevic.ledger import Ledger
 from lakevic.models import mayengo2014, mpele2014_hyacinth, mpele2014_taxation, nakiyende2015, nyakinda2015
 from lakevic.ode import Model
-from lakevic.site.explorer import explorer_page, spec, still
+from lakevic.site.pages.explorers import explorer_page
 
 BOOK = Path(__file__).resolve().parents[2] / "book"
 KEYS = ("nyakinda2015", "nakiyende2015", "mayengo2014", "mpele2014_hyacinth", "mpele2014_taxation")
@@ -714,64 +714,24 @@ def test_the_readout_is_on_a_phones_screen_with_each_slider(page_of, key):
         page.set_viewport_size(size)
 
 
-# The fallback, and the first release's files.
+# On paper, and without scripts.
 
 
 @pytest.mark.parametrize("key", KEYS)
-def test_the_released_definitions_and_script_each_work_with_the_new(browser, site, release, tmp_path, key):
-    old = release() / "book"
-    chapter = (site / "book" / f"{key}.html").read_text(encoding="utf-8")
-    new_controls = re.search(r'<div class="explorer".*?</script>', chapter, re.DOTALL)[0]
-    old_controls = explorer_page(key, old, tmp_path).split("```")[1].removeprefix("{raw} html")
-    old_controls = old_controls.replace("../_static", tmp_path.as_uri())
-    new_controls = new_controls.replace("../_static", (site / "_static").as_uri())
-    (tmp_path / "book").mkdir()
-    for controls, book in [(old_controls, old), (old_controls, BOOK), (new_controls, old)]:
-        script = (book / "_static" / "explorer.js").as_uri()
-        (tmp_path / "book" / f"{key}.html").write_text(
-            f'<meta charset="utf-8"><script src="{script}"></script>{controls}', encoding="utf-8"
-        )
-        with opened(browser, tmp_path, key) as page:
-            for scene in page.locator(".explorer-scene").element_handles():
-                first = scene.evaluate(READ)
-                scene.evaluate(SLIDE, {next(iter(first["values"])): 0.1})
-                moved = scene.evaluate(READ)
-                assert moved["text"] != first["text"] and not first["broken"] and not moved["broken"]
+def test_a_printed_page_has_the_plot_and_no_controls(page_of, key):
+    page = page_of(key)
+    page.emulate_media(media="print")
+    try:
+        assert page.locator(".explorer-plot:visible [data-label] path").count()
+        assert not page.locator(".explorer :is(input, button):visible").count()
+    finally:
+        page.emulate_media(media="screen")
 
 
-@pytest.mark.parametrize(("key", "medium"), [*((key, "print") for key in KEYS), (KEYS[0], "no script")])
-def test_a_static_figure_stands_in(browser, site, page_of, key, medium):
-    with contextlib.ExitStack() as stack:
-        if medium == "print":
-            page = page_of(key)
-            assert page.locator(".explorer-live").is_visible() and page.locator(".explorer-still").is_hidden()
-            page.emulate_media(media="print")
-            stack.callback(page.emulate_media, media="screen")
-        else:
-            page = stack.enter_context(opened(browser, site, key, java_script_enabled=False))
-        image = page.locator(".explorer-still img")
+def test_without_scripts_a_sentence_stands_in(browser, site):
+    with opened(browser, site, KEYS[0], java_script_enabled=False) as page:
         assert page.locator(".explorer-live").is_hidden()
-        assert image.is_visible() and image.evaluate("(image) => image.naturalWidth") > 600
-        assert (
-            len(image.get_attribute("alt")) > 40 and page.locator(".explorer-still figcaption").is_visible()
-        )
-
-
-def still_lines(key, tmp_path, monkeypatch):
-    canvas, axes = display.subplots()
-    monkeypatch.setattr(display, "subplots", lambda **_: (canvas, axes))
-    still.draw(spec.load(key, BOOK, "explorer").scenes[0], tmp_path / "still.png")
-    return {line.get_label(): line.get_xydata() for line in axes.lines}
-
-
-@pytest.mark.parametrize("key", KEYS)
-def test_the_static_figure_is_the_explorer_as_it_opens(page_of, key, tmp_path, monkeypatch):
-    scene = Scene(page_of(key), 0)
-    scene.press(scene.root.query_selector("button").text_content())
-    seen, lines = scene.press("Reset"), still_lines(key, tmp_path, monkeypatch)
-    assert seen["curves"]
-    for label in seen["curves"]:
-        check_curve(seen, label, *lines[label][:: 40 if len(lines[label]) > 1000 else 1].T)
+        assert "needs JavaScript" in page.locator(".explorer").inner_text()
 
 
 def test_a_paper_without_a_spec_has_no_explorer(tmp_path):

@@ -1,4 +1,4 @@
-"""Mathematics set at build time: what is converted, how it is broken, and which terms are marked."""
+"""Mathematics set at build time: what is converted, and how it is broken."""
 
 import json
 import re
@@ -8,17 +8,14 @@ from html import escape
 from pathlib import Path
 
 import pytest
-import sympy
 from bs4 import BeautifulSoup
 from fontTools.ttLib import TTFont
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from math_core import LatexToMathML
 
-from lakevic.ledger import markup
-from lakevic.ledger.row import Row
-from lakevic.site.mathml import typeset
-from lakevic.typeset import expression_tex, formula_html, text_html
+from lakevic.site.web.mathml import typeset
+from lakevic.typeset import formula_html, text_html
 
 ROOT = Path(__file__).resolve().parents[2]
 LONG = " + ".join(f"{n} a_{{{n}}} x^{{{n}}}" for n in range(2, 12))
@@ -40,12 +37,6 @@ def signs(page):
 def unbroken(tex):
     whole = LatexToMathML().convert_with_local_state(tex, displaystyle=True)
     return BeautifulSoup(whole, "html.parser").get_text()
-
-
-def marks(printed, ours, verdict="differs"):
-    texts = {"printed_tex": (printed,), "computed_tex": (ours,)}
-    card = soup(markup.results_html([Row("p", "i", "equation", "eq 1", "It", "", verdict, **texts)]))
-    return [[signs(mark) for mark in side.select(".differs")] for side in card.select("dd")[:2]]
 
 
 def stored_formulas():
@@ -91,54 +82,9 @@ def test_a_long_formula_is_broken_only_before_a_term(form):
     assert not any(part.endswith("+") for part in parts)
 
 
-@pytest.mark.parametrize(
-    ("printed", "ours", "expected"),
-    [
-        ("y = a + b x - c", "y = -c + x d + a", [["+bx"], ["+xd"]]),
-        ("y = a - b", "y = a + b", [["−b"], ["+b"]]),
-        ("y = a + b", "y = a + b + c", [[], ["+c"]]),
-        ("y = 0", "y = a", [["0"], ["a"]]),
-        ("a + b > c", "b + a < c", [[">"], ["<"]]),
-        (r"y = 2 \sqrt{a + 81 b_1^2}", r"y = \sqrt{81 b_0^2 + a} \cdot 2", [["+81b12"], ["81b02"]]),
-        (r"y = \frac{a}{b - m}", r"y = \frac{a}{b - m P}", [["−m"], ["−mP"]]),
-        ("y = a (b + c) + d", "y = a b + a c + e", [["+d"], ["+e"]]),
-        ("y = 0.3333 x + 2 z", "y = 0.33333333 x + 3 z", [["+2z"], ["+3z"]]),
-        ("y = u = a + b", "y = a + c", [["+b"], ["+c"]]),
-        (r"v = \begin{pmatrix}a\\b\end{pmatrix}", r"v = \begin{pmatrix}a\\0\end{pmatrix}", [["b"], ["0"]]),
-        ("y = a (b + c) - d (e + f)", "y = a (b + 2 c) - d (g + f)", [["+c", "e"], ["+2c", "g"]]),
-        ("y = (a + b) (c + d)", "y = (a + e) (f + d)", [["+b", "c"], ["+e", "f"]]),
-        (r"y = \frac{k}{m} (a + b)", r"y = \frac{1}{k m} (a + 2 b)", [["km", "+b"], ["1km", "+2b"]]),
-        # Factors that only share out the same product differently are not singled out.
-        (
-            "y = z + 2 (3 p + 3 q) (a + b)",
-            "y = z + 3 (2 p + 2 q) (a + c)",
-            [["+2(3p+3q)(a+b)"], ["+3(2p+2q)(a+c)"]],
-        ),
-        # The same in another order or form.
-        ("y = a b + c - d", "y = c - d + b a", [[], []]),
-        (r"y = \frac{1}{q} (a - b)", r"y = \frac{-b + a}{q}", [[], []]),
-        ("y = |a - b| + c", "y = |b - a| + d", [[], []]),
-        ("a > b", "b < a", [[], []]),
-        ("a + b = c", "a = c - b", [[], []]),
-        # Nothing in common.
-        ("y = a + b", "y = c + d", [[], []]),
-    ],
-)
-def test_the_terms_that_differ_are_marked(printed, ours, expected):
-    assert marks(printed, ours) == expected
-
-
-@pytest.mark.parametrize("rewrite", [sympy.expand, sympy.factor, sympy.together, lambda same: same])
-def test_sympys_other_forms_of_a_formula_get_no_mark(rewrite):
-    x, y, r, k = sympy.symbols("x y r k")
-    ours = expression_tex(rewrite(r * x * (1 - x / k) - y * (x + 2) ** 2))
-    printed = r"- \left(2 + x\right)^{2} y + \left(1 - \frac{x}{k}\right) x r"
-    assert marks(f"f = {printed}", f"f = {ours}") == [[], []]
-    assert marks(f"f = {printed}", f"f = {ours} + 7 z") == [[], ["+7z"]]
-
-
-def test_only_a_claim_that_differs_is_marked():
-    assert marks("y = a + b", "y = a + c", "not checkable") == [[], []]
+def test_a_boxed_term_is_marked():
+    (mark,) = soup(formula_html(r"y = a \boxed{{}+ b x} - c")).select(".differs")
+    assert signs(mark) == "+bx"
 
 
 @pytest.mark.parametrize("text", ["It costs $5.", "From $5 to $6 a kg", "$5-$6", "US$/kg or US$/t"])
@@ -197,7 +143,7 @@ myst_enable_extensions = ["amsmath", "dollarmath"]
 nb_render_markdown_format = "myst"
 mathjax_path = "mathjax/tex-svg-full.js"
 mathjax3_config = {"tex": {"macros": {"RR": r"\\mathbb{R}"}}}
-from lakevic.site.mathml import connect as setup
+from lakevic.site.web.mathml import connect as setup
 """
 
 

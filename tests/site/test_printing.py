@@ -10,7 +10,8 @@ import pypdf
 import pytest
 
 from lakevic import __version__, papers
-from lakevic.site import binding, contents, downloads, printing
+from lakevic.site.exports import pdf_layout, printing
+from lakevic.site.pages import addresses, contents
 
 ROOT = Path(__file__).resolve().parents[2]
 TOO_WIDE = """() => [...document.querySelectorAll("table, pre, img, math")]
@@ -35,13 +36,13 @@ def assert_the_contents_are_right(document):
 
 
 def test_the_book_has_page_numbers_in_its_contents(site):
-    titles = assert_the_contents_are_right(pypdf.PdfReader(site / downloads.PDF_NAME))
+    titles = assert_the_contents_are_right(pypdf.PdfReader(site / addresses.PDF))
     assert len(titles) == len(contents.page_names(ROOT))
 
 
 @pytest.mark.parametrize("key", papers.keys())
 def test_a_supplement_is_short_and_whole(site, key):
-    document = pypdf.PdfReader(site / downloads.supplement(key))
+    document = pypdf.PdfReader(site / addresses.supplement(key))
     assert len(document.pages) <= 25
     titles = assert_the_contents_are_right(document)
     assert {"Errata", "The ledger in brief", "Limits", "How to cite"} <= set(titles)
@@ -52,7 +53,7 @@ def test_a_supplement_is_short_and_whole(site, key):
             row["id"] for row in csv.DictReader(file) if row["paper"] == key and row["id"] not in text
         ] == []
     chapter = (site / "book" / f"{key}.html").read_text(encoding="utf-8")
-    assert f'href="../{downloads.supplement(key)}"' in chapter
+    assert f'href="../{addresses.supplement(key)}"' in chapter
     assert sum(len(page.images) for page in document.pages) >= chapter.count('<img class="plot"') - 3
     links = (note.get_object().get("/A", {}) for page in document.pages for note in page.get("/Annots", []))
     assert not any(link.get("/URI", "").startswith("file:") for link in links)
@@ -62,7 +63,9 @@ def test_nothing_in_the_book_is_wider_than_the_paper(browser, site, tmp_path):
     shutil.copytree(site / "_static", tmp_path / "_static")
     joined = tmp_path / "book" / "joined.html"
     joined.parent.mkdir()
-    ((_, text),) = binding.whole_book(site, contents.page_names(ROOT))
+    ((_, text),) = pdf_layout.whole_book(site, contents.page_names(ROOT))
     joined.write_text(text, encoding="utf-8")
     with printing.lay_out(browser, joined) as page:
         assert page.evaluate(TOO_WIDE) == []
+        drawn = page.locator(".explorer:has(.explorer-plot:visible [data-label] path)")
+        assert drawn.count() == len(papers.keys())

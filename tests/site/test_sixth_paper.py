@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 from bs4 import BeautifulSoup
 
-from lakevic.site import build, notebooks, sources
+from lakevic.site import build, notebooks
+from lakevic.site.folder import migration, sources
 
 ROOT = Path(__file__).resolve().parents[2]
 KEY = "example2020"
@@ -44,11 +45,11 @@ def built(tmp_path_factory):
         (folder / name).write_text(text, encoding="utf-8")
     for name in ("_config.yml", "book/errata.md", "book/references.bib"):
         shutil.copy(ROOT / name, folder / name)
-    shutil.copytree(ROOT / "book" / "_static", folder / "book" / "_static")
     chapter_file = folder / "book" / f"{KEY}.md"
-    notebooks.store(chapter_file, notebooks.read(chapter_file))
+    notebooks.Pair(chapter_file).store(notebooks.read(chapter_file))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sources, "shipped_sources", lambda: folder)
+        for module in (sources, migration):
+            patch.setattr(module, "shipped_sources", lambda: folder)
         patch.setenv("LAKEVIC_SITE_URL", SITE)
         patch.setenv("LAKEVIC_REPOSITORY_URL", REPOSITORY)
         assert build(folder) == 0

@@ -1,16 +1,18 @@
-"""A scene as JavaScript for `book/_static/explorer.js`: data, with a function for each formula."""
+"""A scene as JavaScript for `web/static/explorer.js`: data, with a function for each formula."""
 
 import dataclasses
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import sympy
 from sympy.printing.jscode import JavascriptCodePrinter
 
 from lakevic.display import COLOURS
-from lakevic.ode.branches import ROOT, per_capita
-from lakevic.site.explorer import equilibria, spec
+from lakevic.errors import InputError
+from lakevic.ode import Model
+from lakevic.ode.branches import ROOT, eliminate, faces, per_capita
+from lakevic.site.explorer import spec
 from lakevic.site.explorer.spec import DASHES, Curve, Flow, Scene
 
 # Terms that cancel to twelve digits leave only rounding. A sum that is small because its terms are is kept.
@@ -44,7 +46,7 @@ def _scene(scene: Scene) -> str:
     fields = {
         "system": _system(scene),
         "jacobian": model.jacobian.tolist(),
-        "branches": list(equilibria.branches(model)),
+        "branches": list(_branches(model)),
         "stops": {slider.name: scene.stops(slider) for slider in scene.sliders},
         "plots": scene.plots,
         "lines": scene.lines,
@@ -58,6 +60,17 @@ def _scene(scene: Scene) -> str:
     presets = [dict(zip(names, row, strict=True)) for row in zip(*map(scene.values, names), strict=True)]
     symbols = {name: _symbol_text(name) for name in [*names, *map(str, model.states)]}
     return f"{{presets: {writer.write(presets)},\nsymbols: {writer.write(symbols)},\n...{formulas}}}"
+
+
+def _branches(model: Model) -> Iterator[dict[str, Any]]:
+    """The equilibria for each choice of the states that are zero. They may be negative, or coincide."""
+    for face in faces(model.rates):
+        reduction = eliminate(face, model.states)
+        if reduction is None:
+            raise InputError(f"the explorer cannot reduce the equilibria of {list(face)} to one polynomial")
+        if reduction.branch:
+            state, polynomial = reduction.branch
+            yield {"state": state, "coefficients": sympy.Poly(polynomial, ROOT).all_coeffs()}
 
 
 def _system(scene: Scene) -> dict[str, Any]:

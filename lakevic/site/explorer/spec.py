@@ -175,7 +175,7 @@ class Scene:
 class Explorer:
     """A chapter's explorer. `introduction` is Markdown, and `choice` labels the list of scenes.
 
-    The first plot of the first scene is also drawn as a static figure, which `alt` and `caption` describe.
+    The PDF shows the first plot of the first scene, which `alt` and `caption` describe.
     """
 
     introduction: str

@@ -1,0 +1,83 @@
+"""The files that the site offers: the ledger, the references, the notebooks and the models."""
+
+import copy
+from collections.abc import Mapping
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from lakevic.display import SVG_MIME
+from lakevic.ledger.collect import to_csv
+from lakevic.ledger.result import Result
+from lakevic.site import notebooks
+from lakevic.site.exports import spreadsheet
+from lakevic.site.exports.sbml import sbml_files
+from lakevic.site.pages import citations
+from lakevic.site.pages.templating import section
+
+
+def write(
+    root: Path,
+    site: Path,
+    books: Mapping[str, NotebookNode],
+    results: list[Result],
+    explorers: Mapping[str, Path],
+) -> None:
+    """Write them all.
+
+    Parameters
+    ----------
+    root, site
+        The book's folder, and the site's.
+    books
+        The notebooks as they ran, by page. Those that list their downloads are written.
+    results
+        The ledger.
+    explorers
+        By paper, the book whose explorer defines its SBML files.
+    """
+    folder = site / "downloads"
+    folder.mkdir(parents=True, exist_ok=True)
+    (site / "references.bib").write_text(citations.references(root), encoding="utf-8")
+    (site / "ledger.csv").write_text(to_csv(results), encoding="utf-8", newline="")
+    spreadsheet.write(results, site / "ledger.xlsx")
+    for name, notebook in books.items():
+        if any("<!-- downloads -->" in cell.source for cell in notebook.cells):
+            nbformat.write(_standing_alone(notebook), folder / _notebook_file(name))
+    for key, book in explorers.items():
+        for file, text in sbml_files(key, book).items():
+            (folder / file).write_text(text, encoding="utf-8")
+
+
+def listing(site: Path, name: str, is_chapter: bool) -> str:
+    """The section of the page `name` that links to its downloads, which must have been written."""
+
+    def files(pattern: str) -> list[str]:
+        return sorted(path.relative_to(site).as_posix() for path in site.glob(pattern))
+
+    key = Path(name).name
+    return section(
+        "Downloads",
+        "downloads.html",
+        page=name,
+        supplement_of=is_chapter and key,
+        notebook=files(f"downloads/{_notebook_file(name)}"),
+        checks=files(f"downloads/{_notebook_file(name.replace('/', '/checks/', 1))}"),
+        data=files(f"data/{'samples' if key == 'assess' else key}/*"),
+        models=files(f"downloads/{key}-*.xml"),
+    )
+
+
+def _standing_alone(notebook: NotebookNode) -> NotebookNode:
+    """A copy that is not half of a pair, and lacks what only the site needs."""
+    alone = copy.deepcopy(notebook)
+    alone.metadata.pop("jupytext", None)
+    for output in notebooks.outputs(alone):
+        output.get("data", {}).pop(SVG_MIME, None)
+    return alone
+
+
+def _notebook_file(name: str) -> str:
+    """Such as "mayengo2014.ipynb", or "mayengo2014-checks.ipynb"."""
+    return "-".join(reversed(name.removeprefix("book/").split("/"))) + ".ipynb"

@@ -1,0 +1,1 @@
+"""What the pages say: their templates, and the values that fill them."""

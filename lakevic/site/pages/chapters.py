@@ -1,0 +1,70 @@
+"""What the site adds to a paper's chapter, to tie it to the paper's checks."""
+
+import re
+from collections.abc import Sequence
+from html import escape
+
+from nbformat import NotebookNode, v4
+
+from lakevic.ledger import differences, markup
+from lakevic.ledger.collect import shown
+from lakevic.ledger.result import Result
+from lakevic.site import notebooks
+from lakevic.site.pages import figures
+from lakevic.site.pages.templating import parts, raw_html, section
+
+_KINDS = {"table": "Tables", "appendix": "Tables", "fig": "Figures", "eq": "Equations"}
+
+
+def forward_claims(chapter: NotebookNode, key: str) -> None:
+    """Send a link to a claim in the chapter on to the checks, which hold it."""
+    chapter.cells.append(v4.new_markdown_cell(raw_html(parts.forward_claims(key)), id="forward"))
+
+
+def fold_solutions(notebook: NotebookNode) -> None:
+    """Fold each cell that is tagged as an exercise's solution, with its output."""
+    for cell in notebook.cells:
+        if "solution" in cell.metadata.get("tags", []):
+            cell.metadata.tags = [*cell.metadata.tags, "hide-cell"]
+            cell.metadata.mystnb = {
+                "code_prompt_show": "Show the solution",
+                "code_prompt_hide": "Hide the solution",
+            }
+
+
+def mark_differences(notebook: NotebookNode, results: Sequence[Result]) -> None:
+    """Mark the printed numbers that differ in a chapter's tables, and the terms that differ in a check."""
+    differing = {escape(result.id) for result in results if result.verdict == "differs"}
+
+    def marked(link: re.Match[str]) -> str:
+        return link[0] + str(parts.differs()) * (link[1] in differing)
+
+    for data in notebooks.html_outputs(notebook):
+        html = re.sub(r'<a data-claim="([^"]+)".*?</a>', marked, data["text/html"])
+        if html != data["text/html"]:
+            html += str(parts.key_to_differs())
+        for result in shown([{"data": data}]):
+            html = html.replace(
+                markup.results_html([result]), markup.results_html([differences.marked(result)])
+            )
+        data["text/html"] = html
+
+
+def finder(chapter: NotebookNode, results: Sequence[Result]) -> str:
+    """A section that links to each table, figure and numbered equation: in the chapter, or else its check."""
+    html = "".join(data["text/html"] for data in notebooks.html_outputs(chapter))
+    here = re.findall(r' id="([^"]+)"', html)
+    addresses: dict[str, str] = {}
+    for result in results:
+        for place in result.where.split(";"):
+            anchor = place.replace(" ", "-")
+            local = [f"#{name}" for name in (anchor, figures.without_panel(anchor)) if name in here]
+            addresses.setdefault(place, local[0] if local else result.address)
+    groups: dict[str, dict[str, str]] = {heading: {} for heading in _KINDS.values()}
+    for place in sorted(addresses.keys() - {"text"}, key=_order):
+        groups[_KINDS[place.split()[0]]][place] = addresses[place]
+    return section("Find a table, figure or equation", "finder.html", groups=groups)
+
+
+def _order(place: str) -> tuple[bool, list[int], str]:
+    return place.startswith("appendix"), list(map(int, re.findall(r"\d+", place))), place

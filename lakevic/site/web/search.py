@@ -1,0 +1,96 @@
+"""An index of the site's sections and claims. Sphinx's own has only whole pages, and no excerpts."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from lxml import html
+from sphinx.application import Sphinx
+
+from lakevic.ledger.result import Result
+
+INDEX = "_static/search-index.js"
+# One at a time, since libxml2 takes seconds over their union.
+_UNSEARCHED = (
+    "//table[contains(@class, 'ledger')]",
+    "//section[@id='this-paper-s-ledger']",
+    *(f"//{tag}" for tag in ("script", "style", "annotation", "svg", "form", "summary")),
+    *(
+        f"//@class[contains(., '{name}')]/.."
+        for name in ("cell_input", "headerlink", "finder", "toctree-wrapper")
+    ),
+)
+# As plain text, a fraction or a power would read as a product.
+_NOT_PLAIN = "//div[@class='formula'] | //span[@class='math'][.//mfrac or .//msup or .//msubsup or .//msqrt]"
+_BLOCKS = ("p", "li", "td", "th", "dt", "dd", "div", "small")
+
+
+def connect(app: Sphinx, results: Sequence[Result]) -> None:
+    """Put this search in the place of Sphinx's. `results` is the ledger, which may be filled in later."""
+    app.connect("builder-inited", lambda app: setattr(app.builder, "search", False))
+    app.connect("html-collect-pages", lambda _app: [("search", {}, "search.html")])
+    # By then the mathematics has been set.
+    app.connect("build-finished", lambda app, error: _write(app, error, results), priority=600)
+
+
+def _write(app: Sphinx, error: Exception | None, results: Sequence[Result]) -> None:
+    if error or app.builder.name != "html":
+        return
+    claims, keys = {result.anchor: result for result in results}, {result.paper for result in results}
+    pages = [
+        {
+            "page": page,
+            "kind": _kind(page, keys),
+            "title": app.env.titles[page].astext(),
+            "passages": list(_passages(Path(app.outdir, f"{page}.html"), claims)),
+        }
+        for page in app.env.collect_relations()
+    ]
+    index = json.dumps(pages, ensure_ascii=False, separators=(",", ":"))
+    Path(app.outdir, INDEX).write_text(f"window.bookIndex = {index};\n", encoding="utf-8")
+
+
+def _kind(page: str, keys: set[str]) -> str:
+    folder, _, name = page.rpartition("/")
+    if name in keys:
+        return "chapter" if folder == "book" else "checks"
+    return name if name in ("errata", "api") else "page"
+
+
+def _passages(page: Path, claims: Mapping[str, Result]) -> Iterator[dict[str, Any]]:
+    """A page's claims and then its sections, each with the text that no smaller one has."""
+    (tree,) = html.document_fromstring(page.read_text(encoding="utf-8")).xpath("(//article)[1]")
+    for element in (each for path in _UNSEARCHED for each in tree.xpath(path)):
+        element.drop_tree()
+    for formula in tree.xpath(_NOT_PLAIN):
+        formula.clear(keep_tail=True)
+        formula.text = "[formula]"
+    for element in tree.iter(*_BLOCKS):
+        element.text, element.tail = f" {element.text or ''}", f" {element.tail or ''}"
+    for element in tree.xpath("//*[starts-with(@id, 'claim-')]"):
+        result = claims.get(element.get("id"))
+        if result:
+            yield {
+                "anchor": result.anchor,
+                "heading": re.sub(r"[$\\{}_]", "", f"{result.place} {result.about}".strip()),
+                "text": _take_text(element),
+                "id": result.id,
+                "places": result.where.split(";"),
+                "number": result.printed if result.kind == "number" else "",
+            }
+    sections = [
+        {"anchor": section.get("id"), "heading": _take_text(title), "text": _take_text(section)}
+        # The innermost first, so that its parent is left with its own text.
+        for section in reversed(tree.xpath("//section[@id]"))
+        for title in section.xpath("(h1|h2|h3|h4|h5|h6)[1]")
+    ]
+    yield from reversed(sections)
+
+
+def _take_text(element: Any) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", element.text_content()).split())
+    element.drop_tree()
+    return text
