@@ -35,6 +35,7 @@ parts:
       - file: book/compare
   - caption: Do it yourself
     chapters:
+      - file: book/rerun
       - file: book/python
       - file: book/assess
       - file: book/assess-reference
@@ -43,7 +44,7 @@ parts:
     chapters:
       - file: book/method
       - file: book/data
-      - file: book/rerun
+      - file: book/maintain
       - file: book/cite
       - file: book/api
       - file: book/sixth-paper

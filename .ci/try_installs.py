@@ -5,6 +5,7 @@ same ledger as Jupyter Book alone gives in a fresh clone.
 """
 
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -64,6 +65,21 @@ def try_book(programs: Path, url: str, folder: Path) -> None:
     assert shipped.read_bytes() == cloned.read_bytes(), "The wheel and the clone give different ledgers."
 
 
+def try_downloads(downloads: Path, folder: Path) -> None:
+    """Run every notebook as a student gets it: with only Jupyter, in a folder with nothing but the wheel."""
+    programs = environment(folder)
+    install(programs, "nbclient", folder)
+    install(programs, "ipykernel", folder)
+    (wheel,) = downloads.glob("*.whl")
+    # A student's copy comes first, so that it does the installing.
+    for notebook in sorted(downloads.glob("*.ipynb"), key=lambda path: "student" not in path.name):
+        desk = folder / notebook.stem
+        desk.mkdir()
+        for file in (notebook, wheel):
+            shutil.copy(file, desk)
+        run(programs / "jupyter-execute", "--log-level=ERROR", notebook.name, folder=desk)
+
+
 def installed_files(programs: Path, url: str, target: Path) -> dict[Path, bytes]:
     options = ["-q", "--no-deps", "--no-compile", "--target", target]
     run(programs / "python", "-m", "pip", "install", *options, f"lakevic @ {url}", folder=ROOT)
@@ -84,7 +100,10 @@ def main() -> None:
         assert files and files == installed_files(programs, repository, folder / "from-git")
         try_plain(programs, wheel, folder)
         try_book(programs, wheel, folder)
-    print("The wheel and git give the same package, which assesses a stock and builds the book.")
+        try_downloads(folder / "my book" / "_build" / "html" / "downloads", folder / "student")
+    print(
+        "The wheel and git give the same package, which assesses, builds and runs its downloads."
+    )
 
 
 if __name__ == "__main__":

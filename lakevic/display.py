@@ -1,6 +1,7 @@
 """What a chapter shows beside its ledger: sentences, formulas, tables and figures.
 
 Text may hold TeX between dollar signs. Output is rounded, so that it is the same on every machine.
+Outside a notebook, text and tables are printed, and Matplotlib shows a figure.
 """
 
 import base64
@@ -8,6 +9,7 @@ import html
 import io
 import os
 import re
+import sys
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -84,7 +86,8 @@ def table(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = 
     rows = [
         "".join(f"<td>{text_html(cell)}</td>" for cell in row) for row in zip(*columns.values(), strict=True)
     ]
-    emit(table_html([str(name) for name in columns], [f"<tr>{row}</tr>" for row in rows], caption), caption)
+    markup = table_html([str(name) for name in columns], [f"<tr>{row}</tr>" for row in rows], caption)
+    emit(markup, caption, table=pd.DataFrame(columns, [""] * len(frame)))
 
 
 def subplots(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: Any) -> tuple["Figure", Any]:
@@ -111,6 +114,13 @@ def subplots(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options:
 
 def figure(canvas: "Figure", label: str, *, caption: str, alt: str) -> None:
     """Show a figure under a label such as "Figure A", with its caption and a description of what it shows."""
+    if not _in_notebook():
+        from matplotlib import pyplot as plt
+
+        print(f"{label}. {caption}")
+        plt.figure(FigureClass=lambda *_, **__: canvas)  # type: ignore[arg-type]
+        plt.show()
+        return
     from IPython.display import display
 
     bundle = {
@@ -125,11 +135,20 @@ def figure(canvas: "Figure", label: str, *, caption: str, alt: str) -> None:
     emit(f'<p class="figure-caption"><strong>{text_html(label)}.</strong> {text_html(caption)}</p>', caption)
 
 
-def emit(markup: str, text: str, extra: Mapping[str, Any] | None = None) -> None:
-    """Send HTML to the notebook, with plain text for a reader that cannot show it."""
+def emit(
+    markup: str, text: str, extra: Mapping[str, Any] | None = None, *, table: pd.DataFrame | None = None
+) -> None:
+    """Send HTML to the notebook. Outside one, print the plain `text` and any `table`."""
+    if not _in_notebook():
+        print(text if table is None else f"{text}\n{table.to_string()}")
+        return
     from IPython.display import display
 
     display({"text/html": markup, "text/plain": text, **(extra or {})}, raw=True)
+
+
+def _in_notebook() -> bool:
+    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
 
 
 def table_html(header: list[str], rows: list[str], caption: str, kind: str = "") -> str:

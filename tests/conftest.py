@@ -36,6 +36,13 @@ class ChapterRun:
     """Matplotlib figures by label, such as "Fig. 1a" or "Figure A"."""
     formula_checks: dict = field(default_factory=dict)
     """By claim id, the arguments of its Ledger.equation or Ledger.condition call."""
+    cells: dict = field(default_factory=dict)
+    """By its source, what each cell ended with: its last expression's value, or else the text it printed."""
+
+    def output(self, words):
+        """The output of the one cell whose source has these words."""
+        (found,) = (output for source, output in self.cells.items() if words in source)
+        return found
 
     @property
     def results(self):
@@ -60,6 +67,7 @@ def run_chapter(name, root=ROOT):
     with (
         contextlib.chdir(root / "book"),
         mock.patch("IPython.display.display", record_output),
+        mock.patch.object(display, "_in_notebook", lambda: True),
         mock.patch.object(display, "figure", lambda canvas, label, **_: run.figures.update({label: canvas})),
         mock.patch.object(Ledger, "equation", recording(Ledger.equation)),
         mock.patch.object(Ledger, "condition", recording(Ledger.condition)),
@@ -68,8 +76,10 @@ def run_chapter(name, root=ROOT):
             if cell.cell_type == "code":
                 tree = ast.parse(cell.source)
                 last = tree.body.pop() if isinstance(tree.body[-1], ast.Expr) else None
-                exec(compile(tree, name, "exec"), names)
-                value = last and eval(compile(ast.Expression(last.value), name, "eval"), names)
+                with contextlib.redirect_stdout(io.StringIO()) as printed:
+                    exec(compile(tree, name, "exec"), names)
+                    value = last and eval(compile(ast.Expression(last.value), name, "eval"), names)
+                run.cells[cell.source] = printed.getvalue() if value is None else value
                 if isinstance(value, Result):
                     value._ipython_display_()
     run.names = SimpleNamespace(**names)

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import runpy
 import subprocess
 import sys
@@ -47,6 +48,13 @@ def test_two_papers_of_one_year_are_lettered_but_not_in_the_download():
     assert names["mpele2014_taxation"] == "Mpele, Nkansah-Gyekye and Makinde (2014b)"
     entries = parse_string(citations.references(ROOT), "bibtex").entries
     assert {entry.fields["year"] for entry in entries.values()} == {"2014", "2015"}
+    assert not re.search(r"(?m)^%|Volume|\{\}", citations.references(ROOT))
+    assert entries["mayengo2014"].fields["volume"] == "4"
+
+
+def test_a_chapters_entry_has_every_field_that_bibtex_asks_for():
+    entries = parse_string(citations.bibtex("A chapter", "book/x.html"), "bibtex").entries
+    assert {"title", "booktitle", "publisher", "year"} <= {*entries["lakevic-x"].fields}
 
 
 def test_a_title_stays_text_in_bibtex():

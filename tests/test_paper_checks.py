@@ -10,6 +10,7 @@ import pytest
 from lakevic import papers
 from lakevic.datafiles import data_folder
 from lakevic.ledger import equations, formulas
+from lakevic.ledger.causes import read_causes
 from lakevic.ledger.checks import STALE_CORRECTION
 from lakevic.ledger.claims import read_claims
 from lakevic.ledger.row import UNEXPLAINED
@@ -38,6 +39,14 @@ def test_nothing_in_the_inventory_is_left_out(checks, key):
 
 def test_each_difference_has_a_cause_and_each_correction_holds(checks, key):
     assert [r.id for r in checks(key).shown if r.cause == UNEXPLAINED or STALE_CORRECTION in r.remark] == []
+
+
+def test_each_slip_is_weighed_and_its_weight_suits_the_conclusions(checks, key):
+    assert [name for name, cause in read_causes(papers.load(key)).items() if not cause.weight] == []
+    differing = [result for result in checks(key).shown if result.cause]
+    fallen = {result.weight for result in differing if result.conclusion}
+    assert "minor" not in fallen
+    assert ("conclusion" in fallen) == any(result.weight == "conclusion" for result in differing)
 
 
 def slips_of(node):

@@ -65,7 +65,7 @@ def explorer(paper: Paper) -> Explorer:
     stocks = [Curve("Tilapia x", x, "tilapia"), Curve("Nile perch y", y, "perch", "dashed")]
     determinants = [
         Curve("(31) corrected", det, "first"),
-        Curve("(31) as printed", printed_determinant, "third", "dashed", printed=True),
+        Curve("(31) as printed", printed_determinant, "second", "dashed", printed=True),
     ]
     plots = [
         Plot("Stocks against time", "Time", "Stock", stocks),

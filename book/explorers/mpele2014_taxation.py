@@ -67,7 +67,7 @@ def dagaa_condition(corrected: sympy.Expr, printed: sympy.Expr) -> Plot:
 
     curves = [
         Curve("(45) corrected", swept(corrected), "first", x=tax),
-        Curve("(45) as printed", swept(printed), "third", "dashed", tax, printed=True),
+        Curve("(45) as printed", swept(printed), "second", "dashed", tax, printed=True),
         Curve("The paper's δ", delta, "neutral", "dotted", tax),
     ]
     return Plot(
@@ -132,7 +132,13 @@ def explorer(paper: Paper) -> Explorer:
             Plot("Efforts against time", "Time, years", "Effort", curves(EFFORTS)),
             dagaa_condition(rates[2], printed),
         ],
-        [Line("After {} years: perch {}, tilapia {}, dagaa {}.", [t, *STOCKS])],
+        [
+            Line("After {} years: perch {}, tilapia {}, dagaa {}.", [t, *STOCKS]),
+            Line(
+                "A fishery is closed, and the rule (45) of the third plot needs all three open.",
+                when=~sympy.And(*(ALL_FISHED[effort] > 0 for effort in EFFORTS)),
+            ),
+        ],
         [
             Line("The rent there is {} a year.", [RENT]),
             Line(

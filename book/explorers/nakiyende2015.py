@@ -91,7 +91,9 @@ def scene(paper: Paper, stock: str) -> Scene:
             last + YEARS_AHEAD,
         ),
         [
-            slider("C", "Future catch, kt", max(msy, catches[last]), from_zero=True),
+            slider(
+                "C", f"Catch from {last + 1}, kt", max(msy, catches[last]), from_zero=True
+            ),
             Slider("r", "Growth rate r, per year", 0.02, 1.5, 0.01),
             slider("K", "Capacity K, kt", values["K"]),
             slider("B2014", f"Biomass in {last}, kt", values["K"] / 2),
@@ -120,7 +122,7 @@ def scene(paper: Paper, stock: str) -> Scene:
 def explorer(paper: Paper) -> Explorer:
     return Explorer(
         """
-        Choose a stock and a yearly catch for the future. From the biomass of 2014, equation (1)
+        Choose a stock and a yearly catch from 2015 on. From the biomass of 2014, equation (1)
         runs backwards through the real catches, and forwards under yours. The dotted line is the
         target, $B_\\mathrm{MSY}$ or $u_\\mathrm{MSY}$. Can you find the largest catch that the
         tilapia can bear? If you change $r$ or $K$, the line may start late, because no earlier

@@ -112,7 +112,7 @@ def optimal_path(
     [[10.0, 0.0], [40.0, 0.3]]
     """
     if importlib.util.find_spec("casadi") is None:
-        raise ImportError('optimal_path needs CasADi: pip install casadi, or pip install "lakevic[book]"')
+        raise ImportError('optimal_path needs CasADi: pip install casadi, or pip install "lakevic[notebook]"')
     import pandas as pd
 
     from lakevic.control.horizon import best_plan

@@ -9,7 +9,7 @@ from lakevic.ledger.row import Cause
 from lakevic.papers import Paper
 
 _KEYS = dict.fromkeys(("title", "why", "fix", "effect"), str)
-_EXTRAS = dict.fromkeys(("evidence", "certainty"), str)
+_EXTRAS = dict.fromkeys(("evidence", "certainty", "weight"), str)
 
 
 class _Text(string.Template):
@@ -17,15 +17,17 @@ class _Text(string.Template):
 
 
 def read_causes(paper: Paper) -> dict[str, Cause]:
-    """A paper's causes by name, ranked in the order of its file. The release's own fill any gap."""
+    """A paper's causes by name, ranked in the order of its file. The release's fill any gap or weight."""
     own = paper.folder / "causes.toml"
     causes: dict[str, Cause] = {}
     for path in (path for path in dict.fromkeys([own, shipped_twin(own)]) if path.exists()):
         for name, entry in read_entries(path, _KEYS, _EXTRAS).items():
             try:
-                causes.setdefault(name, Cause(**entry, rank=len(causes) + 1))
+                cause = Cause(**entry, rank=len(causes) + 1)
             except ValueError as error:
-                raise fault(path, f"{name}.certainty", str(error)) from None
+                raise fault(path, name, str(error)) from None
+            first = causes.get(name, cause)
+            causes[name] = replace(first, weight=first.weight or cause.weight)
     return causes
 
 

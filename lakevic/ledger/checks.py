@@ -3,8 +3,10 @@
 import contextlib
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
 import sympy
 
 from lakevic import display
@@ -19,7 +21,6 @@ from lakevic.papers import Paper
 from lakevic.typeset import expression_tex, place_label, symbol_tex
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure
 
 
@@ -67,8 +68,8 @@ class Ledger:
 
     def beside(
         self,
-        printed: "pd.DataFrame",
-        ours: "pd.DataFrame",
+        printed: pd.DataFrame,
+        ours: pd.DataFrame,
         caption: str,
         formats: str | Mapping[str, str] = "",
     ) -> None:
@@ -77,8 +78,8 @@ class Ledger:
         Parameters
         ----------
         printed
-            The table. A cell that holds a claim's id shows its number, linked to its check. Any other
-            is shown as it is.
+            The table. A cell that holds a claim's id shows its number, which the site links to its check.
+            Any other is shown as it is.
         ours
             Our value of each such cell, by the same row and column.
         formats
@@ -93,11 +94,12 @@ class Ledger:
             claim, value = self._claim(entry, "number"), float(ours.loc[row, column])
             spec = by_column.get(column)
             text = display.cell_text(value, spec) if spec else numbers.for_a_reader(value, claim.number)
-            return comparison.Pair(self._paper.key, claim.id, claim.printed, text)
+            return comparison.Pair(claim.id, claim.printed, text)
 
         rows = {str(row): [cell(row, column) for column in printed.columns] for row in printed.index}
         header = [str(printed.index.name or ""), *map(str, printed.columns)]
-        display.emit(comparison.table(header, rows, caption), caption)
+        table = pd.DataFrame(rows, printed.columns).T
+        display.emit(comparison.table(header, rows, caption), caption, table=table)
 
     def number(
         self,
@@ -149,21 +151,11 @@ class Ledger:
             The formula put right, in the paper's layout. It is shown only if it passes this same check.
         """
         claim = self._claim(id, "equation")
-
-        def counterexample(texts: Sequence[str]) -> str | None:
-            trees = [formulas.parse(text) for text in texts]
-            try:
-                return equations.equation_counterexample(trees, derived, given or {}, via, at or {})
-            except equations.UndecidedError as error:
-                raise equations.UndecidedError(f"{id}: {error}") from None
-
-        found = counterexample(claim.formula)
-        fields = _obtained(derived if obtained is None else obtained)
-        if found and corrected:
-            fields, remark = _put_right(corrected, counterexample, fields, remark)
-        return self._record(
-            claim, _verdict(not found), cause, remark, proviso, counterexample=found or "", **fields
+        test = partial(
+            equations.equation_counterexample, derived=derived, given=given or {}, via=via, at=at or {}
         )
+        fields = _judge_formula(claim, test, derived if obtained is None else obtained, corrected, remark)
+        return self._record(claim, cause=cause, proviso=proviso, **fields)
 
     def condition(
         self,
@@ -183,18 +175,9 @@ class Ledger:
         """
         claim = self._claim(id, "condition")
         relations = [derived] if isinstance(derived, sympy.Basic) else list(derived)
-
-        def counterexample(texts: Sequence[str]) -> str | None:
-            trees = [formulas.parse(text) for text in texts]
-            return equations.condition_counterexample(trees, relations, given or {}, at or {})
-
-        found = counterexample(claim.formula)
-        fields = _obtained(relations)
-        if found and corrected:
-            fields, remark = _put_right(corrected, counterexample, fields, remark)
-        return self._record(
-            claim, _verdict(not found), cause, remark, proviso, counterexample=found or "", **fields
-        )
+        test = partial(equations.condition_counterexample, derived=relations, given=given or {}, at=at or {})
+        fields = _judge_formula(claim, test, relations, corrected, remark)
+        return self._record(claim, cause=cause, proviso=proviso, **fields)
 
     def statement(
         self,
@@ -310,18 +293,26 @@ def _typeset(texts: Sequence[str]) -> tuple[str, ...]:
     return tuple(formulas.to_tex(formulas.parse(text)) for text in texts)
 
 
-def _put_right(
+def _judge_formula(
+    claim: Claim,
+    counterexample: Callable[..., str | None],
+    ours: Any,
     corrected: str | Sequence[str],
-    counterexample: Callable[[Sequence[str]], str | None],
-    fields: dict[str, Any],
     remark: str,
-) -> tuple[dict[str, Any], str]:
-    """Our result and the remark: the corrected formula if it is proved, and else what we derived."""
-    lines = (corrected,) if isinstance(corrected, str) else tuple(corrected)
-    with contextlib.suppress(equations.UndecidedError):
-        if not counterexample(lines):
-            return {"computed": "; ".join(lines), "computed_tex": _typeset(lines)}, remark
-    return fields, f"{remark} {STALE_CORRECTION}".strip()
+) -> dict[str, Any]:
+    """The verdict and its evidence. We obtain the corrected formula if that is proved, and else `ours`."""
+    try:
+        found = counterexample(list(map(formulas.parse, claim.formula)))
+    except equations.UndecidedError as error:
+        raise equations.UndecidedError(f"{claim.id}: {error}") from None
+    fields = {"verdict": _verdict(not found), "counterexample": found or "", "remark": remark}
+    if found and corrected:
+        lines = (corrected,) if isinstance(corrected, str) else corrected
+        with contextlib.suppress(equations.UndecidedError):
+            if not counterexample(list(map(formulas.parse, lines))):
+                return fields | {"computed": "; ".join(lines), "computed_tex": _typeset(lines)}
+        fields["remark"] = f"{remark} {STALE_CORRECTION}".strip()
+    return fields | _obtained(ours)
 
 
 def _obtained(ours: Any) -> dict[str, Any]:

@@ -1,20 +1,23 @@
 """One of a paper's tables as HTML, with our value under each printed number."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
-from typing import NamedTuple
 
 from lakevic.display import table_html
 from lakevic.typeset import text_html
 
 
-class Pair(NamedTuple):
+@dataclass
+class Pair:
     """A claim's printed number, and ours."""
 
-    paper: str
     id: str
     printed: str
     ours: str
+
+    def __str__(self) -> str:
+        return f"{self.printed} (ours {self.ours})"
 
 
 def table(header: Sequence[str], rows: Mapping[str, Sequence[str | Pair]], caption: str) -> str:
@@ -42,5 +45,5 @@ def _whose(word: str) -> str:
 
 
 def _link(pair: Pair) -> str:
-    address = escape(f"checks/{pair.paper}.html#claim-{pair.paper}-{pair.id}")
-    return f'<a data-claim="{escape(pair.id)}" href="{address}">{escape(pair.printed)}</a>'
+    """The site gives it an address. In a notebook it would lead nowhere."""
+    return f'<a data-claim="{escape(pair.id)}">{escape(pair.printed)}</a>'

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from lakevic.display import table_html
-from lakevic.ledger.row import VERDICTS, Row
+from lakevic.ledger.row import VERDICTS, WEIGHTS, Row
 from lakevic.typeset import formula_html, place_label, text_html
 
 _MARKS = dict(zip(VERDICTS, "✓≈✗?•✎", strict=True))
@@ -45,14 +45,23 @@ def figure_marker(label: str) -> str:
 
 def tally(results: Sequence[Row]) -> str:
     """How many results have each verdict, in words."""
-    counts = ((verdict, count(results, verdict)) for verdict in VERDICTS)
-    return ", ".join(f"{verdict}: {number}" for verdict, number in counts if number != "0")
+    present = {result.verdict for result in results}
+    return ", ".join(f"{verdict}: {count(results, verdict)}" for verdict in VERDICTS if verdict in present)
 
 
 def count(results: Sequence[Row], verdict: str) -> str:
-    """How many results have one verdict, and how many of those have a condition."""
-    provisos = [bool(result.proviso) for result in results if result.verdict == verdict]
-    return f"{len(provisos)} ({sum(provisos)} with a condition)" if any(provisos) else str(len(provisos))
+    """How many results have one verdict, with how many have a condition, or the slips that they come from."""
+    found = [result for result in results if result.verdict == verdict]
+    conditions = sum(bool(result.proviso) for result in found)
+    detail = f"{conditions} with a condition" if conditions else slips_by_weight(found)
+    return f"{len(found)} ({detail})" if detail else str(len(found))
+
+
+def slips_by_weight(results: Sequence[Row]) -> str:
+    """How many slips of each weight lie behind the results, in words. Empty if none differs."""
+    weights = [cause.weight for cause in {result.cause for result in results} if cause]
+    counts = [f"{weights.count(name)} {name or 'not weighed'}" for name in (*WEIGHTS, "") if name in weights]
+    return f"slips by weight: {', '.join(counts)}" if counts else ""
 
 
 def summary_html(results: Sequence[Row]) -> str:
@@ -133,12 +142,11 @@ def _cause(result: Row) -> list[tuple[str, str]]:
     if result.inherits:
         anchor = escape(f"claim-{result.paper}-{result.inherits}")
         link = f'<a href="#{anchor}">{text_html(result.inherits_where)}</a>'
-        return [
-            ("Cause", f"It inherits the slip in {link}, and is not charged again."),
-            ("Origin", result.origin),
-        ]
-    origin = f"paper. {cause.evidence}" if cause.evidence else "uncertain: our copy may be at fault."
-    return [(cause.heading, text_html(cause.why)), ("Origin", text_html(origin))]
+        why, origin = ("Cause", f"It inherits the slip in {link}, and is not charged again."), result.origin
+    else:
+        why = (cause.heading, text_html(cause.why))
+        origin = f"paper. {cause.evidence}" if cause.evidence else "uncertain: our copy may be at fault."
+    return [why, ("Origin", text_html(origin)), ("Weight", cause.weight)]
 
 
 def _numbers(results: list[Row]) -> str:

@@ -5,8 +5,9 @@ from typing import Any, Self
 
 from lakevic.typeset import place_label
 
-COLUMNS = ("paper", "id", "where", "printed", "computed", "verdict", "origin", "note")
+COLUMNS = ("paper", "id", "where", "printed", "computed", "verdict", "origin", "note", "weight")
 VERDICTS = ("agrees", "within rounding", "differs", "not checkable", "premise", "redrawn")
+WEIGHTS = ("conclusion", "result", "minor")
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,10 @@ class Cause:
     title
         The erratum's heading.
     rank
-        Its place among the paper's errata, the weightiest first.
+        Its place among the paper's errata of the same weight.
+    weight
+        "conclusion" if it changes one of the paper's abstract or closing section; "result" if it changes
+        something else that the paper reports as found; or "minor". Empty if it has not been weighed.
     """
 
     why: str
@@ -38,10 +42,13 @@ class Cause:
     certainty: str = "shown"
     title: str = ""
     rank: int = 0
+    weight: str = ""
 
     def __post_init__(self) -> None:
         if self.certainty not in ("shown", "probable", "unknown"):
             raise ValueError(f"certainty is 'shown', 'probable' or 'unknown', not {self.certainty!r}")
+        if self.weight not in (*WEIGHTS, ""):
+            raise ValueError(f"weight is 'conclusion', 'result' or 'minor', not {self.weight!r}")
 
     @property
     def heading(self) -> str:
@@ -93,6 +100,11 @@ class Row:
     def place(self) -> str:
         """Where the paper prints it, such as "(37b), Table 3"; empty for its running text."""
         return "" if self.where == "text" else place_label(self.where)
+
+    @property
+    def weight(self) -> str:
+        """For a claim that differs, the weight of its cause; otherwise empty."""
+        return self.cause.weight if self.cause else ""
 
     @property
     def anchor(self) -> str:

@@ -57,7 +57,7 @@ def assemble(root: Path, names: list[str], site: Path) -> tuple[dict[str, str], 
             texts[name] = nbformat.writes(books[name])
         else:
             texts[name] = filling.fill(environment, page).replace(
-                _INSTALL, archives.install(site, name, "book")
+                _INSTALL, archives.install(site, name, "notebook" if name == "book/rerun" else "book")
             )
     linked = published.linked_files(root, texts)
     published.copy(root, linked, site)

@@ -51,7 +51,6 @@ def value(expression, p, **more):
 def test_the_claims_that_differ_and_their_origins(run):
     differing = {name: r.origin for name, r in run.results.items() if r.verdict == "differs"}
     assert differing == {
-        "text-perch-extinction": "paper",
         "text-msy-meaning": "paper",
         "text-tilapia-in-23": "paper",
         "text-b3": "uncertain",
@@ -66,6 +65,7 @@ def test_the_claims_that_differ_and_their_origins(run):
 
 def test_the_claims_that_hold_with_a_condition(run):
     assert {name for name, result in run.results.items() if result.proviso} == {
+        "text-perch-extinction",
         "eq-18",
         "eq-19",
         "text-larger-stocks",
@@ -122,15 +122,16 @@ def test_the_lessons_fail_where_tilapia_are_left_unfished(run, book):
     assert worth > 1.1
     independent = best_steady_state(p | {"alpha": 0, "beta": 0})[1]
     assert f"{y:,.0f}, against {independent:,.0f}" in run.results["text-larger-stocks"].proviso
-    assert f"{x:,.0f} at that price and {x:,.0f} at" in run.results["text-tilapia-price"].proviso
+    assert f"their best stock stays at {x:,.0f}" in run.results["text-tilapia-price"].proviso
 
 
-def test_perch_persist_where_12_fails(run):
-    at_limit, beyond = CASES["1a"] | {"E2": 5.625}, scaled(CASES["1a"], 0.1) | {"E2": 5.85}
-    assert net(at_limit, 2) == pytest.approx(0) and net(beyond, 2) < 0
-    few, many = settle([3e5, 1], at_limit, 1e8)[1], settle([3e5, 1], beyond)[1]
-    assert f"only {few:.2f} stock" in run.results["text-perch-extinction"].computed
-    assert f"at {many:,.0f} even" in run.results["text-perch-extinction"].computed
+def test_perch_persist_where_12_fails_only_with_predation_of_ours(run):
+    result, beyond = run.results["text-perch-extinction"], scaled(CASES["1a"], 0.1) | {"E2": 5.85}
+    at_limit = [p | {"E2": (p["r2"] - p["d2"]) / p["q2"]} for p in CASES.values()]
+    few = [settle([3e5, 1], p, 1e8)[1] for p in at_limit]
+    assert "{:.2f}, {:.2f}, {:.2f} and {:.2f} stock".format(*few) in result.computed
+    assert net(beyond, 2) < 0
+    assert f"at {settle([3e5, 1], beyond)[1]:,.0f} even" in result.proviso
 
 
 def test_the_sustained_yields_rise_as_printed(run):
@@ -496,3 +497,54 @@ def test_the_exercises(lesson):
     ]
     assert [names.restocked, names.spared, names.helped] == pytest.approx(ends, abs=0.1)
     assert max(names.restocked, names.spared) < 0.5 and names.helped > 4e5
+
+
+def test_the_first_two_exercises_answers_in_words(lesson):
+    p = CASES["1a"]
+    assert rest(p | {"d1": 0, "E1": p["E1"] + 6}) == pytest.approx(rest(p))
+    assert "an effort of" in lesson.html and "= 6 would" in lesson.html
+    # Dynamic programming presumes no steady state: past rho = r - d it fishes a species out.
+    for rho, kept in ((0.4, [True, True]), (0.6, [False, False])):
+        assert list(end_of_best_policy(p | {"p1": 1, "p2": 3, "rho": rho}, step=0.05) > 5000) == kept
+
+
+def test_the_chapters_table_of_yields_has_their_stocks_and_efforts(lesson):
+    for case, found in lesson.names.msy.items():
+        p = CASES[case]
+        for i, (_, stock, effort) in enumerate(found.itertuples(index=False), 1):
+            limit = 0.9 * (p[f"r{i}"] - p[f"d{i}"]) / p[f"q{i}"]
+            best = minimize_scalar(lambda e, p=p, i=i: -steady_yield(p, i, e)[0], bounds=(0, limit)).x
+            assert [stock, effort] == pytest.approx([steady_yield(p, i, best)[1], best], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("cell", "name", "rows"), [("hard =", "hard", 1), ("hungry =", "hungry", 2), ("mine =", "mine", 4)]
+)
+def test_the_equilibria_in_the_chapters_own_cells(lesson, cell, name, rows):
+    table, p = lesson.output(cell), getattr(lesson.names, name)
+    assert len(table) == rows
+    for row in table.itertuples():
+        exact = fsolve(rates, [row.x, row.y], args=(p,))
+        assert [row.x, row.y] == pytest.approx(exact, abs=0.5)
+        assert row.stable == (settle(1.01 * exact + 1, p) == pytest.approx(exact, abs=1))
+
+
+def test_the_best_steady_efforts_and_the_worth_of_each_best_path(lesson):
+    names, p = lesson.names, lesson.names.priced
+    stocks, held = best_steady_state(p), p | dict(names.best[["E1", "E2"]])
+    assert rest(held) == pytest.approx(stocks, rel=1e-6)
+    assert list(names.best[["x", "y", "rent"]]) == pytest.approx(
+        [*stocks, rates(stocks, p | UNFISHED) @ [1, 3]], rel=1e-6
+    )
+
+    # From above, each fleet fishes at its limit until its stock is down to the best, and then holds it.
+    worth = 0
+    for i, limit in ((1, 20), (2, 12.5)):
+        speed, start, end = net(p | {f"E{i}": limit}, i), rest(p)[i - 1], stocks[i - 1]
+        level = speed * p[f"k{i}"] / p[f"r{i}"]
+        arrival = np.log((level / start - 1) / (level / end - 1)) / speed
+        times = np.linspace(0, arrival, 1001)
+        caught = p[f"q{i}"] * limit * level / (1 + (level / start - 1) * np.exp(-speed * times))
+        later = rates(stocks, p | UNFISHED)[i - 1] * np.exp(-p["rho"] * arrival) / p["rho"]
+        worth += p[f"p{i}"] * (np.trapezoid(caught * np.exp(-p["rho"] * times), times) + later)
+    assert names.paths["at equilibrium"].value == pytest.approx(worth, rel=1e-3)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import sympy
 from pytest import approx
+from scipy.integrate import solve_ivp
 from scipy.optimize import brentq, minimize_scalar
 
 from lakevic.models.mpele2014_hyacinth import MODEL, WITH_EFFORT
@@ -55,12 +56,12 @@ def test_the_transcribed_premises_are_the_model(run, claim, model, row):
 def test_what_differs_and_why(run):
     differing = {r.id: (r.origin, r.inherits) for r in run.shown if r.verdict == "differs"}
     charged = ["text-not-stable", "eq-12-revenue", "eq-16a", "eq-18a", "eq-18b", "eq-30b"]
-    charged += ["eq-16b-state", "text-any-time"]
+    charged += ["text-any-time"]
     assert differing == {
         **dict.fromkeys(charged, ("paper", "")),
         **dict.fromkeys(["eq-15", "eq-17"], ("uncertain", "")),
         **dict.fromkeys(["eq-31", *(f"table-3-constant-{case}" for case in CASES)], ("paper", "eq-30b")),
-        "text-optimal": ("paper", "eq-16a"),
+        **dict.fromkeys(["eq-16b-state", "text-optimal"], ("paper", "eq-16a")),
         "table-3-discount": ("paper", "eq-30b"),
     }
 
@@ -209,6 +210,31 @@ def test_stocks_that_start_on_a_row_of_table_3_leave_it(run, case):
     x, y = integrate(lambda _, state: rates(v, *state), start, 5000)[:, -1]
     assert -0.001 * x + 0.005375 * y + constant == approx(run.names.off_printed[case])
     assert run.names.off_printed[case] > 0.3
+
+
+def test_no_effort_holds_fish_in_both_zones_on_a_row_of_table_3(run):
+    misses = []
+    for case in CASES:
+        v, printed = lake(case), run.names.ledger.value(f"table-3-constant-{case}")
+        emptying = brentq(lambda effort, case=case: growth(lake(case, E=effort)), 0, 100)
+        x, y = rest(changed(v, E=np.linspace(0, emptying, 10_001)))
+        for constant in (printed, printed + 2 * v.sigma * (1 - v.eta)):
+            misses += list(-0.001 * x + 0.005375 * y + constant)
+    assert min(misses) > 0
+    assert f"between {min(misses):.3f} and {max(misses):.3f}" in run.results["text-any-time"].computed
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_chapters_values_of_29_equate_the_two_zones_rates_of_return(lesson, case):
+    x, y = settled(lake(case))
+
+    def gap(eta):
+        v = lake(case, eta=eta, **lesson.names.prices, theta=0)
+        prices = (1 / (1 - eta), 1, 0)
+        by_x = slope(lambda x: hamiltonian(v, x, y, prices), x) / prices[0]
+        return by_x - slope(lambda y: hamiltonian(v, x, y, prices), y)
+
+    assert f"case {case}: eta = {brentq(gap, 2, 10):.2f}" in lesson.output("eta = {top")
 
 
 @pytest.mark.parametrize(("case", "fits"), [("1", True), ("2", True), ("3", False), ("4", False)])
@@ -382,6 +408,57 @@ def test_the_rent_lost(run):
         expected = [fixed, 1 - fixed / at_example, kept, most - kept, 1 - kept / most]
         assert list(run.names.losses.loc[case]) == approx(expected, rel=1e-5)
     assert 0.9 * most < run.names.sheltered < most
+
+
+def test_the_chapters_best_steady_states_are_best_left_as_they_are(lesson):
+    for case, found in lesson.names.best.items():
+        v = lake(case, **lesson.names.prices, E=found.E)
+        assert [found.x, found.y, found.rent] == approx([*settled(v), rent(v, *settled(v))], abs=1e-6)
+        best = minimize_scalar(
+            lambda effort, v=v: -worth(changed(v, E=effort), rest(v)), bounds=(v.E - 1, v.E + 1)
+        )
+        assert best.x == approx(found.E, abs=2e-3)
+
+
+def test_what_the_weed_costs_in_the_chapter(lesson):
+    infested = lake("1", **lesson.names.prices)
+    clean = changed(infested, **NO_HYACINTH)
+
+    def gain(effort, v):
+        start = rest(changed(v, E=effort))
+        return slope(lambda other: worth(changed(v, E=other), start), effort, 1e-2)
+
+    best = [
+        changed(v, E=brentq(gain, *span, args=(v,), xtol=1e-6))
+        for v, span in ((clean, (40, 78)), (infested, (10, 25)))
+    ]
+    for row, lakes in zip(lesson.names.cost.to_numpy(), ([clean, infested], best), strict=True):
+        without, weed = (rent(v, *settled(v)) for v in lakes)
+        assert row == approx([without, weed, without - weed, 1 - weed / without], rel=1e-5)
+        assert row[-1] > 0.5
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_each_best_path_earns_what_the_chapter_says(lesson, case):
+    v, found = lake(case, **lesson.names.prices), lesson.names.paths[case]
+
+    def rate(t, state):
+        now = changed(v, E=found.policy["E"](t))
+        return [*rates(now, *state[:2]), np.exp(-v.delta * t) * rent(now, *state[:2])]
+
+    earned = solve_ivp(rate, (0, 1000), [*rest(v), 0], rtol=1e-7, atol=1e-9).y[2, -1]
+    assert found.value == approx(earned, rel=1e-4)
+
+
+def test_your_turn_and_the_first_and_third_exercises_by_simulation(lesson):
+    names = lesson.names
+    stable = lesson.output("mine =").query("stable")[["x", "y"]].to_numpy()
+    assert stable == approx(np.array([settled(SimpleNamespace(**names.mine))]), abs=0.05)
+    for case, effort in (("1", names.mild), ("4", names.heavy)):
+        assert [settled(lake(case, E=k * effort))[0] > 0.01 for k in (0.95, 1.05)] == [True, False]
+        assert growth(lake(case, E=effort)) == approx(0, abs=1e-12)
+    for found, eta in ((names.thin, 0.2), (names.thick, 0.8)):
+        assert list(found[["x", "y"]]) == approx(settled(lake("1", E=40, eta=eta)), abs=1e-6)
 
 
 def test_the_best_paths_and_what_the_chapter_says_of_them(lesson):

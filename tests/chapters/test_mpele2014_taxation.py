@@ -356,10 +356,12 @@ def settle(lake):
     return integrate(lake.rate, P18, [0, 150], 1e-7)[:, -1]
 
 
-def test_high_taxes_on_all_three_leave_fewer_perch(run):
-    perch = [settle(taxed(taxes))[0] for taxes in (1.5 * Lake().tau, 2 * Lake().tau, 0.8 * Lake().p)]
-    assert_allclose(run.names.all_raised[:, 0], perch, rtol=1e-3)
-    assert max(perch) < P18[0]
+def test_higher_taxes_on_all_three_rebuild_the_stocks_and_then_leave_fewer_perch(run):
+    levels = [*(k * Lake().tau for k in (1.25, 1.5, 2)), 0.8 * Lake().p]
+    stocks = np.array([settle(taxed(taxes))[:3] for taxes in levels])
+    assert_allclose(run.names.all_raised[:, :3], stocks, rtol=1e-3)
+    assert stocks[0].min() > P18[0] > stocks[1:, 0].max()
+    assert "to {:.1f}, {:.1f} and {:.1f}.".format(*stocks[0]) in run.results["text-high-tax"].proviso
 
 
 @pytest.mark.parametrize("i", range(3))
@@ -546,7 +548,32 @@ def test_figure_c_and_what_the_chapter_says_of_it(lesson):
 
 
 def test_your_turn_changes_the_lake(lesson):
-    assert np.abs(Lake(**lesson.names.mine).rest() / P18 - 1).max() > 0.25
+    end = settle(Lake(**lesson.names.mine))
+    assert_allclose(lesson.output("mine =").iloc[0, :6].astype(float), end, atol=0.051)
+    assert np.abs(end / P18 - 1).max() > 0.25
+
+
+def test_the_discount_and_the_gain_that_the_chapter_prints(lesson):
+    (left,) = integrate(lambda worth: -VALUES["delta"] * worth, [100], [0, 1])[:, -1]
+    assert f"At 500% a year, 100 earned a year from now counts as {left:.2f}" in lesson.output("today =")
+
+    # A policy of the shape that the chapter describes: no tax, a brief heavy one, and then the steady one.
+    steady = Lake().interior_optimum(VALUES["delta"])[6:]
+
+    def worth(switches):
+        heavy, eased = np.r_[0, switches[:2]], np.r_[0, switches[:2] + switches[2:]]
+
+        def taxes(time):
+            return np.where(time < heavy, 0, np.where(time < eased, Lake().p / 2, steady)) * [0, 1, 1]
+
+        return worth_from_p18(taxes, 2)
+
+    simple = max(
+        worth(np.array([start, start, span, span])) for start in (0.14, 0.17) for span in (0.02, 0.04)
+    )
+    held = worth_from_p18(lambda _: steady, 2)
+    assert held < simple < lesson.names.best.value
+    assert f"{lesson.names.best.value / held - 1:.0%}" in lesson.output("gain =")
 
 
 def test_the_exercises(lesson):

@@ -168,7 +168,8 @@ def test_the_descriptions_of_the_catches_by_a_second_route(run):
 
 def test_the_advice_by_running_equation_1(run):
     gain = run.results["text-perch-gain"]
-    assert f"{settles_at('perch', 0.352) / 654 - 1:.1%}" in gain.computed
+    assert "from 654 to 693 kt, or by 6.0%" in gain.computed
+    assert settles_at("perch", 0.352) == pytest.approx(693, abs=2.5)  # Half the rounding of K.
     # Nor do the printed rate, or the least BMSY and the greatest B2014 that the paper allows, give 5%.
     assert min(settles_at("perch", 0.35) / 654, 691.5 / 654.5) > 1.055
     assert f"{100 * (692.5 / 654.5 - 1):.1f} to {100 * (693.5 / 653.5 - 1):.1f} per cent" in gain.remark
@@ -506,7 +507,6 @@ def test_what_the_chapter_says_of_the_histories():
     assert rate[2000] < 0.285 < rate.loc[2001:].min() and 0.57 < rate[2014] < 0.6
     assert B["tilapia"][2014] < B["tilapia"][2001] / 2
     assert B["haplochromines"][1997] < 418 < B["haplochromines"].loc[2004:].min()
-    assert round(100 * (settles_at("perch", 0.352) / 654 - 1)) == round(100 * (693 / 654 - 1)) == 6
 
 
 def fished(stock, rates):
@@ -549,8 +549,50 @@ def test_the_chapters_simulated_surveys_determine_tilapia_and_not_dagaa(lesson):
     assert 0.103 * 17000 / 4 < catch_of("dagaa")[2014] < 0.27 * 8500 / 4
 
 
-def test_your_turn_has_a_catch_at_which_tilapia_no_longer_recover():
-    assert [grow(102, 0.57, 451, [catch] * 20)[-1] > 102 for catch in (40, 50)] == [True, False]
+def test_the_chapter_quotes_the_early_fit_and_the_earlier_assessments(lesson):
+    assert all(words in lesson.html for words in ("= 0.95 and", "= 2,000 kt", "gave 500 to 700 kt"))
+
+
+def test_the_doubled_rate_in_the_chapter(lesson):
+    for times in (1, 2):
+        settled = settles_at("haplochromines", times * 73.556 / 555)
+        assert f"from 555 kt to {settled:.0f} kt" in lesson.output("for u in (rate, 2 * rate)")
+
+
+@pytest.mark.parametrize(
+    ("name", "stock", "times"),
+    [("Nile perch", "perch", None), ("Tilapia", "tilapia", 0.5), ("Haplochromines", "haplochromines", 2)],
+)
+def test_the_table_of_outcomes(lesson, name, stock, times):
+    r, K, end, *_ = TABLE_2[stock]
+    last, row = catch_of(stock)[2014], lesson.names.outcomes.loc[name]
+    for rule, rate in (("Same rate", last / end), ("New rate", times * last / end if times else r / 2)):
+        B, catch = fished(stock, [rate] * 30)
+        assert row[rule] == f"{B[-1]:.0f} ({catch[-1]:.0f})"
+    if stock == "haplochromines":
+        assert row["Same catch"] == f"{grow(end, r, K, [last] * 30)[-1]:.0f} ({last:.0f})"
+
+
+def test_the_chapters_dagaa_survey_is_fitted_as_well_by_stocks_of_very_different_sizes(lesson):
+    survey, catch = lesson.names.surveys["dagaa"].to_numpy(), catch_of("dagaa").to_numpy()[:-1]
+
+    def least_rss(K):
+        def residuals(x):
+            gaps = np.log(survey / np.maximum(grow(x[1] * K, x[0], K, catch), 1e-6))
+            return gaps - gaps.mean()
+
+        return 2 * least_squares(residuals, [0.2, 1], bounds=([0.001, 0.1], 2)).cost
+
+    rss = np.array([least_rss(K) for K in (6000, 17_000, 60_000, 600_000)])
+    # A likelihood-ratio test at 95% tells none of them apart.
+    assert len(survey) * np.log(rss.max() / rss.min()) < 3.84
+
+
+def test_your_turn_has_a_catch_at_which_tilapia_no_longer_recover(lesson):
+    shown = lesson.output("mine =").loc["biomass"]
+    np.testing.assert_allclose(shown, grow(102, 0.57, 451, [59.6813] + [40] * 19)[::4], atol=0.05)
+    assert [grow(102, 0.57, 451, [59.6813] + [catch] * 19)[-1] > 102 for catch in (40, 45)] == [True, False]
+    assert shown.iloc[-1] == pytest.approx(173, abs=0.5)
 
 
 def test_the_exercises(lesson):

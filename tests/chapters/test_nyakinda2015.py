@@ -110,7 +110,14 @@ def lesson(chapter):
 
 def test_what_differs_and_whose_fault_it_is(run):
     origins = {id: result.origin for id, result in run.results.items() if result.verdict == "differs"}
-    paper = ["table-1-unit", "eq-3-2-5", "eq-3-2-5-beta", "eq-3-2-11", "text-h-repeated"]
+    paper = [
+        "table-1-unit",
+        "eq-3-2-5",
+        "eq-3-2-5-beta",
+        "eq-3-2-11",
+        "text-h-repeated",
+        "text-constant-limit",
+    ]
     paper += [f"text-{name}-{year}" for name in ("beta", "constant") for year in (1991, 1996)]
     paper += [f"text-quadratic-{name}" for name in ("start", "1996", "negative-r")]
     uncertain = ["eq-3-2-7", "eq-3-2-17", "eq-3-2-18"]
@@ -119,9 +126,9 @@ def test_what_differs_and_whose_fault_it_is(run):
 
 
 def test_what_holds_only_with_a_condition(run):
-    limits = {f"text-{name}-limit" for name in ("constant", "proportional", "quadratic")}
+    limits = {f"text-{name}-limit" for name in ("proportional", "quadratic")}
     conditional = {id: result.verdict for id, result in run.results.items() if result.proviso}
-    assert conditional == dict.fromkeys({*limits, "text-proportional-reliable"}, "agrees")
+    assert conditional == dict.fromkeys({*limits, "text-proportional-reliable", "text-share"}, "agrees")
 
 
 def test_the_constant_limit_needs_a_start_above_the_lower_equilibrium(run):
@@ -130,7 +137,20 @@ def test_the_constant_limit_needs_a_start_above_the_lower_equilibrium(run):
         upper = brentq(lambda x, r=r, safe=safe: rate("Constant", x, r, 0.99 * safe), K / 2, K)
         assert_allclose(integrate("Constant", r, 0.99 * safe, [300])[0], upper)
         assert integrate("Constant", r, 1.01 * safe, [300])[0] == 0
-        assert f" {safe / 1e6:.1f} " in run.results["text-constant-limit"].proviso
+        assert f" {safe / 1e6:.1f} " in run.results["text-constant-limit"].remark
+
+
+def test_the_constant_limit_fails_in_both_examples_through_the_sign_of_beta(run):
+    assert run.results["text-constant-limit"].inherits == "eq-3-2-5-beta"
+    for r in RATES.values():
+        assert integrate("Constant", r, r * K / 4, [300])[0] == 0
+        assert_allclose(printed_constant(r, r * K / 4, 300), K / 2)
+
+
+def test_the_share_is_above_60_per_cent_in_two_years_that_are_apart(run):
+    proviso = run.results["text-share"].proviso
+    assert "in 1983 and 1987 alone" in proviso
+    assert f"averages {(59.8099 + 54.3555 + 67.9004) / 3:.1f}% over 1981–1983" in proviso
 
 
 def test_the_other_limits_fail_outside_their_conditions():
@@ -447,6 +467,12 @@ def test_figure_d_has_the_papers_two_curves(lesson):
 def test_the_slow_collapses_and_the_recovery(lesson):
     assert integrate("Constant", R, 8e6, [300])[1] == np.inf
     assert 10 < integrate("Constant", R, 9e6, [300])[1] < 20
+    printed = lesson.output("largest safe quota")
+    safe = brentq(lambda quota: integrate("Constant", R, quota, [30])[0][0] - P0, 8e6, 1e7)
+    assert f"safe quota: {safe / 1e6:.1f} million" in printed
+    for quota in (8e6, 9e6, 18e6, MSY):
+        lasts = integrate("Constant", R, quota, [300])[1]
+        assert f"of {quota / 1e6:4.1f} empties the gulf in {lasts:4.1f} years" in printed
     quota, share = (
         integrate(name, R, MSY, lesson.names.later, 0.45 * K, R / 2)[0]
         for name in ("Constant", "Proportional")
@@ -490,7 +516,10 @@ def test_with_r_and_k_free_the_two_rules_tie(lesson):
         assert_allclose(found["rmse"] * 1e6, np.sqrt(np.mean((best - CATCHES) ** 2)), rtol=1e-6)
 
 
-def test_the_papers_stock_could_not_have_supplied_the_catches():
+def test_the_papers_stock_could_not_have_supplied_the_catches(lesson):
+    most, printed = rate("Logistic", np.linspace(0, K, 1001), R, 0).max(), lesson.output("mean catch {")
+    assert f"mean catch {sum(CATCHES) / 18e6:.1f}, against an MSY of {most / 1e6:.1f}" in printed
+    assert f"in {sum(catch > most for catch in CATCHES)} of 18 years" in printed
     for r in RATES.values():
         assert CATCHES.sum() > K + len(CATCHES) * r * K / 4
 
@@ -509,3 +538,10 @@ def test_the_exercises(lesson):
     closure = brentq(lambda t: sigmoid(t, R, K) - K / 2, 0, 17)
     assert_allclose([names.eager, names.patient], [eager / 1e6, (17 - closure) * MSY / 1e6], rtol=1e-4)
     assert names.patient > names.eager
+    assert_allclose(
+        [names.closure, names.path[-1] * 1e6], [closure, integrate("Proportional", R, 0, [17], h=R / 2)[0][0]]
+    )
+    best = minimize_scalar(
+        lambda h: -h * integrate("Proportional", R, 0, [400], h=h)[0][0], bounds=(0.05, 0.35)
+    )
+    assert f"which is {best.x:.3f} a year" in lesson.html

@@ -143,8 +143,8 @@ def test_a_result_survives_the_notebook_and_reaches_the_csv(ledger_of):
     result = ledger_of(n=number("1,200")).number("n", 1000, cause=SLIP)
     assert Result.from_json(json.loads(json.dumps(result.to_json()))) == result
     assert to_csv([result]) == (
-        "paper,id,where,printed,computed,verdict,origin,note\n"
-        'toy,n,eq 1,"1,200",1000.000000,differs,paper,Claim n. Unit: t. Gap: +20%. Cause: A sign is lost.\n'
+        "paper,id,where,printed,computed,verdict,origin,note,weight\n"
+        'toy,n,eq 1,"1,200",1000.000000,differs,paper,Claim n. Unit: t. Gap: +20%. Cause: A sign is lost.,\n'
     )
 
 

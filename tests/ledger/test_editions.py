@@ -16,6 +16,7 @@ OLD = ("statement", 'printed = "It holds"')
 NEW = ("statement", 'printed = "So does this"\nedition = 2')
 CAUSES = """
 [sign]
+weight = "result"
 title = "A sign"
 why = 'The term $\\frac{a}{b}$ is @size too large.'
 fix = "Turn it."
@@ -66,6 +67,44 @@ def test_causes_come_from_their_file_in_order_of_weight(folder, ledger_of):
         ledger.cause("other")
 
 
+def test_a_claim_that_differs_takes_its_slips_weight_and_the_slip_counts_once(folder, ledger_of):
+    (folder / "causes.toml").write_text(CAUSES, encoding="utf-8")
+    ledger = ledger_of(first=OLD, heir=OLD, other=OLD, sound=OLD)
+    results = [
+        ledger.statement("first", False, "1", cause=ledger.cause("sign", size="3%")),
+        ledger.statement("heir", False, "2", cause="first"),
+        ledger.statement("other", False, "3", cause=ledger.cause("typo")),
+        ledger.statement("sound", True, "4", cause="first"),
+    ]
+    assert [line.rpartition(",")[2] for line in to_csv(results).splitlines()] == [
+        "weight",
+        "result",
+        "result",
+        "",
+        "",
+    ]
+    assert markup.tally(results) == "agrees: 1, differs: 3 (slips by weight: 1 result, 1 not weighed)"
+
+
+def test_an_unknown_weight_is_refused(folder, ledger_of):
+    (folder / "causes.toml").write_text(CAUSES.replace('"result"', '"grave"'), encoding="utf-8")
+    with pytest.raises(InputError, match=r"causes.toml: sign: weight is .* not 'grave'"):
+        ledger_of(s=OLD)
+
+
+@pytest.mark.parametrize(("line", "weight"), [("", "result"), ('weight = "minor"', "minor")])
+def test_an_edited_cause_with_no_weight_takes_the_releases(
+    folder, ledger_of, tmp_path, monkeypatch, line, weight
+):
+    (folder / "causes.toml").write_text(CAUSES, encoding="utf-8")
+    shutil.copytree(folder, tmp_path / "release" / "data" / "toy")
+    monkeypatch.setattr(datafiles, "shipped_sources", lambda: tmp_path / "release")
+    edited = CAUSES.replace('weight = "result"', line).replace("A sign", "Mine")
+    (folder / "causes.toml").write_text(edited, encoding="utf-8")
+    cause = ledger_of(s=OLD).cause("sign", size="3%")
+    assert (cause.title, cause.weight) == ("Mine", weight)
+
+
 def test_an_older_notebook_gets_a_notice_for_a_later_claim(ledger_of, said):
     ledger = ledger_of(old=OLD, new=NEW)
     result = ledger.statement("old", True, "Yes")
@@ -104,7 +143,7 @@ def test_an_older_file_of_claims_is_completed_from_the_release(
 
 def test_a_table_shows_each_printed_number_with_ours_and_judges_nothing(ledger_of, monkeypatch):
     shown = []
-    monkeypatch.setattr(display, "emit", lambda *output: shown.append(output))
+    monkeypatch.setattr(display, "emit", lambda *output, **_: shown.append(output))
     ledger = ledger_of(n=("number", 'printed = "1,200"\nunit = "t"'))
     printed = pd.DataFrame({"Input": ["<b>"], "Result": ["n"]}, index=["Case 1"])
     ledger.beside(printed, pd.DataFrame({"Result": [1234.5678]}, index=["Case 1"]), "Table 2. A toy.")
@@ -113,4 +152,4 @@ def test_a_table_shows_each_printed_number_with_ours_and_judges_nothing(ledger_o
     rows = [[cell.text for cell in row.find_all(["th", "td"])] for row in page.select("tbody tr")]
     assert rows == [["Case 1", "printed", "<b>", "1,200"], ["ours", "1,234.6"]]
     assert page.select_one("#table-2")
-    assert page.a["href"] == "checks/toy.html#claim-toy-n"
+    assert page.a.attrs == {"data-claim": "n"}

@@ -3,6 +3,7 @@
 import functools
 import http.server
 import os
+import shutil
 import threading
 from pathlib import Path
 
@@ -12,6 +13,10 @@ from playwright.sync_api import sync_playwright
 
 from lakevic.site import build
 from lakevic.site.exports.printing import find_browser
+
+collect_ignore = (
+    [] if any(map(shutil.which, ["WebKitWebDriver", "geckodriver"])) else ["test_other_browsers.py"]
+)
 
 
 @pytest.fixture(scope="session")

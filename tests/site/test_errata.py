@@ -60,6 +60,24 @@ def test_the_tax_on_dagaa_is_printed_beside_corrected():
     assert [cell.text for cell in row.select("[data-label]")] == ["90.05722268", "100.53"]
 
 
-def test_the_three_holling_cases_are_one_fallen_conclusion():
-    entries = standings("nyakinda2015")["These do not stand"].select("li")
-    assert [len(linked(entry)) for entry in entries if "holling" in str(linked(entry))] == [3]
+def test_nyakinda_s_own_conclusions_are_listed():
+    groups = standings("nyakinda2015")
+    assert "claim-nyakinda2015-eq-3-2-8" in linked(groups["These stand"])
+    assert linked(groups["These do not stand"]) == ["claim-nyakinda2015-text-constant-1991"]
+
+
+@pytest.mark.parametrize("key", papers.keys())
+def test_the_overview_counts_the_slips_and_the_corrections_follow_by_weight(key):
+    results = results_of(key)
+    weights = [cause.weight for cause in {result.cause for result in results} if cause]
+    overview = BeautifulSoup(summaries.overview(results, {key: "It"}), "lxml")
+    counts = [weights.count(weight) for weight in ("conclusion", "result", "minor")]
+    assert [int(cell.text) for cell in overview.select("tbody td")] == counts
+    assert sum(counts) == len(weights)
+    page = BeautifulSoup(summaries.errata(results, key), "lxml")
+    cards = [card["id"] for card in page.select("li.claim")]
+    assert linked(overview.select_one(".weighty")) == cards[: counts[0]]
+    assert (len(cards), len(page.select("details.minor:not([open]) tbody tr"))) == (
+        sum(counts[:2]),
+        counts[2],
+    )

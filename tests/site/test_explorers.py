@@ -7,6 +7,7 @@ axes' ticks. They use none of the formulas in book/explorers.
 import contextlib
 import functools
 import itertools
+import math
 import random
 import re
 from pathlib import Path
@@ -19,7 +20,7 @@ from axe_playwright_python.sync_playwright import Axe
 from scipy.integrate import odeint, quad
 from scipy.optimize import brentq
 
-from lakevic import papers
+from lakevic import display, papers
 from lakevic.errors import InputError
 from lakevic.ledger import Ledger
 from lakevic.models import mayengo2014, mpele2014_hyacinth, mpele2014_taxation, nakiyende2015, nyakinda2015
@@ -636,6 +637,37 @@ def test_a_malformed_address_gives_the_default_and_its_text_stays_text(browser, 
         ]
 
 
+def test_a_link_may_hold_a_value_between_two_stops_and_is_told_of_one_beyond_them(browser, site):
+    options = {"permissions": ["clipboard-read", "clipboard-write"]}
+    with opened(browser, site, "mpele2014_taxation", "?set.tau1=645&set.tau2=9999", **options) as page:
+        assert Scene(page).read()["sliders"]["tau1"] == "645"
+        assert "set.tau2=9999" in page.locator(".explorer output").inner_text()
+        page.get_by_role("button", name="Copy link").click()
+        page.get_by_text("Copied.").wait_for()
+        query = dict(parse_qsl(urlsplit(page.evaluate("navigator.clipboard.readText()")).query))
+        assert query == {"case": "Table 2", "set.tau1": "645"}
+
+
+def test_a_curve_that_has_no_values_says_so(browser, site):
+    with opened(browser, site, "mpele2014_taxation", "?set.tau1=1500") as page:
+        assert "A fishery is closed" in Scene(page).plot(2)["text"]
+        assert "(45) corrected (none at these values)" in page.locator(".explorer-legend").inner_text()
+
+
+def test_in_the_dark_no_colour_is_lost_in_white_or_in_another(browser, site):
+    filtered = """(colours) => colours.map((colour) => {
+      const pen = document.createElement("canvas").getContext("2d");
+      pen.filter = getComputedStyle(document.querySelector(".explorer-ink")).filter;
+      pen.fillStyle = colour;
+      pen.fillRect(0, 0, 1, 1);
+      return [...pen.getImageData(0, 0, 1, 1).data].slice(0, 3);
+    })"""
+    with opened(browser, site, "mpele2014_taxation", color_scheme="dark") as page:
+        colours = [display.COLOURS[name] for name in ("first", "second", "third", "fourth", "neutral")]
+        seen = [*page.evaluate(filtered, colours), [255, 255, 255]]
+    assert min(math.dist(*pair) for pair in itertools.combinations(seen, 2)) > 50
+
+
 def at_rest(page):
     """Wait until the page has not scrolled for a while."""
     page.evaluate("""async () => {
@@ -696,16 +728,17 @@ IN_VIEW = """(scene) => [...scene.querySelectorAll("[type=range]")].map((slider)
     return part.contains(document.elementFromPoint(x + width / 2, y + share * height));
   };
   const readout = scene.querySelector("[role=status]");
-  return shows(slider, 0.5) && shows(readout, 0.05) && shows(readout, 0.95);
+  const plot = scene.querySelector(".explorer-plot > svg");
+  return shows(slider, 0.5) && [readout, plot].every((part) => shows(part, 0.05) && shows(part, 0.95));
 })"""
 
 
 @pytest.mark.parametrize("key", KEYS)
-def test_the_readout_is_on_a_phones_screen_with_each_slider(page_of, key):
+def test_the_plot_and_the_readout_are_on_a_phones_screen_with_each_slider(page_of, key):
     page = page_of(key)
     scene, size = Scene(page, 0), page.viewport_size
     try:
-        for width, height in [(375, 667), (375, 550), (844, 390)]:
+        for width, height in [(375, 667), (375, 553), (844, 390)]:
             page.set_viewport_size({"width": width, "height": height})
             # The sidebar slides away across the page.
             page.evaluate("Promise.allSettled(document.getAnimations().map((each) => each.finished))")

@@ -73,7 +73,7 @@ def test_the_ledger_is_the_one_that_the_stored_notebooks_hold_byte_for_byte(site
 
 
 def test_each_row_keeps_the_ledgers_rules(rows):
-    assert list(rows[0]) == ["paper", "id", "where", "printed", "computed", "verdict", "origin", "note"]
+    assert ",".join(rows[0]) == "paper,id,where,printed,computed,verdict,origin,note,weight"
     for row in rows:
         assert row["printed"], row
         assert row["origin"] in (("paper", "uncertain") if row["verdict"] == "differs" else ("",)), row
@@ -93,6 +93,42 @@ def test_a_chapter_offers_its_notebook_and_data_and_describes_its_figures(site, 
     images = page.select("article img")
     assert images
     assert all(len(image["alt"].split()) > 5 and not re.search(r"\.png|\$", image["alt"]) for image in images)
+
+
+@pytest.mark.parametrize("key", papers.keys())
+def test_a_chapter_links_each_printed_number_to_its_check_and_its_citation_to_the_paper(site, key):
+    page = parsed(site / "book" / f"{key}.html")
+    links = page.select("a[data-claim]")
+    assert links and all(link["href"].endswith(f"#claim-{key}-{link['data-claim']}") for link in links)
+    assert page.select('#cite-this-chapter a[href="references.html"]')
+
+
+def test_each_downloaded_notebook_stands_alone(site):
+    files = list(site.glob("downloads/*.ipynb"))
+    assert len(files) > 3 * len(papers.keys())
+    for file in files:
+        notebook = nbformat.read(file, 4)
+        nbformat.validate(notebook)
+        install, about, *cells = notebook.cells
+        assert "lakevic[notebook]" in install.source
+        assert all(words in about.source for words in (__version__, "CC BY 4.0", "AI models"))
+        text = "".join(cell.source for cell in cells if cell.cell_type == "markdown")
+        assert re.findall(r"\]\((?!https?:)[^)\s]+\)|<!--|href=", text) == [], file
+        outputs = "".join(data["text/html"] for data in notebooks.html_outputs(notebook))
+        assert re.findall(r'href="(?!#|https?:)[^"]*', outputs) == [], file
+
+
+@pytest.mark.parametrize("key", papers.keys())
+def test_a_students_copy_has_an_empty_cell_for_each_solution(site, key):
+    whole, student = (nbformat.read(site / "downloads" / f"{key}{end}.ipynb", 4) for end in ("", "-student"))
+    pairs = [pair for pair in zip(whole.cells, student.cells, strict=True) if pair[0] != pair[1]]
+    assert [solved for solved, _ in pairs] == [
+        cell for cell in whole.cells if "solution" in cell.metadata.get("tags", [])
+    ]
+    assert [(cell.cell_type, cell.source, cell.outputs, cell.metadata) for _, cell in pairs] == [
+        ("code", "", [], {})
+    ] * 3
+    assert parsed(site / "book" / f"{key}.html").select(f'a[download][href$="{key}-student.ipynb"]')
 
 
 def test_the_pdf_is_linked_just_where_it_was_built(site):
@@ -139,7 +175,7 @@ def test_the_site_holds_the_package_and_the_line_that_installs_it(site):
         assert "lakevic/_sources/book/checks/mayengo2014.md" in archive.namelist()
     with tarfile.open(source) as archive:
         assert f"lakevic-{__version__}/Makefile" in archive.getnames()
-    for name in ("rerun", "assess"):
+    for name in ("rerun", "maintain", "assess"):
         lines = [code.get_text() for code in parsed(site / "book" / f"{name}.html").select("pre")]
         assert any(line.startswith("pip install") and wheel.name in line for line in lines)
 

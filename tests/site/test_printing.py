@@ -17,6 +17,10 @@ ROOT = Path(__file__).resolve().parents[2]
 TOO_WIDE = """() => [...document.querySelectorAll("table, pre, img, math")]
     .filter((node) => node.getBoundingClientRect().right > innerWidth + 1)
     .map((node) => node.closest("[id]").id)"""
+# Formulas that run over their neighbours, or are set in under 6 pt.
+CRAMPED = """() => [...document.querySelectorAll(".formula")]
+    .filter((box) => box.scrollWidth > box.clientWidth + 1 || parseFloat(getComputedStyle(box).fontSize) < 8)
+    .map((node) => node.closest("[id]").id)"""
 
 pytestmark = pytest.mark.usefixtures("browser")
 
@@ -67,5 +71,6 @@ def test_nothing_in_the_book_is_wider_than_the_paper(browser, site, tmp_path):
     joined.write_text(text, encoding="utf-8")
     with printing.lay_out(browser, joined) as page:
         assert page.evaluate(TOO_WIDE) == []
+        assert page.evaluate(CRAMPED) == []
         drawn = page.locator(".explorer:has(.explorer-plot:visible [data-label] path)")
         assert drawn.count() == len(papers.keys())

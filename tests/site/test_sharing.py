@@ -1,6 +1,7 @@
 """Finding, citing and sharing a place in the built site, in a real Chromium."""
 
 import csv
+import re
 from urllib.parse import urlencode, urlsplit
 
 import pytest
@@ -62,10 +63,52 @@ def test_a_word_leads_to_its_passage_marked(search):
         ("90.05722268", "claim-mpele2014_taxation-table-3-tau3"),
         ("nyakinda equation 3.2.2", "claim-nyakinda2015-eq-3-2-2"),
         ("hyacinth table 4", "table-4-the-harvest"),
+        ("Luboobi equation 28", "claim-mayengo2014-eq-28"),
+        ("Mayengo et al. (2014) eq. 28", "claim-mayengo2014-eq-28"),
     ],
 )
 def test_a_place_or_a_printed_number_comes_first(search, query, anchor):
     assert found(search(query))[0].fragment == anchor
+
+
+@pytest.mark.parametrize(
+    ("query", "page"),
+    [
+        ("errata", "errata"),
+        ("ledger", "ledger"),
+        ("taxation", "mpele2014_taxation"),
+        ("Ongati 2015", "nyakinda2015"),
+        ("Mpele 2014b Table 3", "mpele2014_taxation"),
+        ("Mpele 2014a Table 3", "mpele2014_hyacinth"),
+    ],
+)
+def test_a_page_or_a_paper_is_found_by_its_name(search, query, page):
+    results = search(query)
+    assert found(results)[0].path == f"book/{page}.html"
+    title = results.locator("ol.search a").first.inner_text()
+    assert (
+        title.startswith("Table 3")
+        if "Table" in query
+        else title in results.locator("ol.search small").first.inner_text()
+    )
+
+
+def test_no_title_in_the_index_holds_tex(search):
+    titles = search("x").evaluate(
+        "bookIndex.flatMap(({ passages }) => passages.map(({ heading }) => heading))"
+    )
+    assert [title for title in titles if re.search(r"[$\\{}]|mathrm|lambda|beta", title)] == []
+    assert any("x_msy" in title for title in titles)
+
+
+def test_the_search_box_is_in_sight_on_the_last_page(visit, site):
+    page, _ = visit("book/references.html", site.as_uri(), {"viewport": {"width": 1280, "height": 600}})
+    page.locator(".bd-sidebar-primary").evaluate("menu => menu.scrollTo(0, 9999)")
+    on_top = """(box) => {
+      const { x, y, width, height } = box.getBoundingClientRect();
+      return y >= 0 && box.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+    }"""
+    assert page.locator(".search-button-field:visible").evaluate(on_top)
 
 
 def test_the_chapters_come_before_the_functions(search):
@@ -131,6 +174,30 @@ def test_the_ledgers_filters_are_in_its_address(open_file, site):
     copy = open_file(page.url.removeprefix(f"{site.as_uri()}/"))
     assert copy.locator(ROWS).locator(".row-link").all_inner_texts() == [row["id"] for row in wanted]
     assert in_view(copy.locator(ROWS).last)
+
+
+@pytest.mark.parametrize(
+    ("query", "fits"),
+    [
+        ("weight=conclusion", lambda row: row["weight"] == "conclusion"),
+        ("verdict=agrees+with+a+condition", lambda row: "Condition: " in row["note"]),
+    ],
+)
+def test_a_shared_filter_opens_in_sight_on_a_phone(visit, site, query, fits):
+    with (site / "ledger.csv").open(encoding="utf-8", newline="") as file:
+        wanted = [row["id"] for row in csv.DictReader(file) if fits(row)]
+    page, faults = visit(
+        f"book/ledger.html?{query}", site.as_uri(), {"viewport": {"width": 375, "height": 667}}
+    )
+    assert page.locator(ROWS).locator(".row-link").all_inner_texts() == wanted != faults == []
+    count = page.locator(".ledger-filters output")
+    assert 0 < count.bounding_box()["y"] < 400
+    assert ("0 result, 0 minor" in count.inner_text()) == query.startswith("weight")
+
+
+def test_the_errata_open_with_one_screen(open_file):
+    box = open_file("book/errata.html").locator(".weighty:visible").bounding_box()
+    assert box["y"] + box["height"] < SCREEN["viewport"]["height"]
 
 
 def test_a_malformed_address_shows_the_whole_ledger(open_file):

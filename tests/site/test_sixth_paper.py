@@ -79,3 +79,9 @@ def test_the_site_has_its_addresses(built):
     assert page.select("#cite-this-chapter")[0].text.count(f"{SITE}book/{KEY}.html") == 2
     details = parsed(built, f"checks/{KEY}").select("meta[name=claim-citation]")[0]["content"]
     assert details.count(f"{SITE}book/checks/{KEY}.html") == 2
+
+
+def test_its_downloaded_notebook_installs_from_the_site_and_links_to_it(built):
+    text = (built / "downloads" / f"{KEY}.ipynb").read_text(encoding="utf-8")
+    assert f"{SITE}downloads/lakevic-" in text
+    assert f"]({SITE}book/checks/{KEY}.html" in text

@@ -1,18 +1,17 @@
 """The files that the site offers: the ledger, the references, the notebooks and the models."""
 
-import copy
 from collections.abc import Mapping
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
-from lakevic.display import SVG_MIME
 from lakevic.ledger.collect import to_csv
 from lakevic.ledger.result import Result
-from lakevic.site import notebooks
+from lakevic.site import edits
 from lakevic.site.exports import spreadsheet
 from lakevic.site.exports.sbml import sbml_files
+from lakevic.site.exports.standalone import for_students, standalone
 from lakevic.site.pages import citations
 from lakevic.site.pages.templating import section
 
@@ -44,7 +43,11 @@ def write(
     spreadsheet.write(results, site / "ledger.xlsx")
     for name, notebook in books.items():
         if any("<!-- downloads -->" in cell.source for cell in notebook.cells):
-            nbformat.write(_standing_alone(notebook), folder / _notebook_file(name))
+            alone = standalone(notebook, name, edits.edited_data(root))
+            nbformat.write(alone, folder / _notebook_file(name))
+            students = for_students(alone)
+            if students.cells != alone.cells:
+                nbformat.write(students, folder / _notebook_file(name, "-student"))
     for key, book in explorers.items():
         for file, text in sbml_files(key, book).items():
             (folder / file).write_text(text, encoding="utf-8")
@@ -63,21 +66,14 @@ def listing(site: Path, name: str, is_chapter: bool) -> str:
         page=name,
         supplement_of=is_chapter and key,
         notebook=files(f"downloads/{_notebook_file(name)}"),
+        student=files(f"downloads/{_notebook_file(name, '-student')}"),
+        wheel=files("downloads/*.whl"),
         checks=files(f"downloads/{_notebook_file(name.replace('/', '/checks/', 1))}"),
         data=files(f"data/{'samples' if key == 'assess' else key}/*"),
         models=files(f"downloads/{key}-*.xml"),
     )
 
 
-def _standing_alone(notebook: NotebookNode) -> NotebookNode:
-    """A copy that is not half of a pair, and lacks what only the site needs."""
-    alone = copy.deepcopy(notebook)
-    alone.metadata.pop("jupytext", None)
-    for output in notebooks.outputs(alone):
-        output.get("data", {}).pop(SVG_MIME, None)
-    return alone
-
-
-def _notebook_file(name: str) -> str:
+def _notebook_file(name: str, ending: str = "") -> str:
     """Such as "mayengo2014.ipynb", or "mayengo2014-checks.ipynb"."""
-    return "-".join(reversed(name.removeprefix("book/").split("/"))) + ".ipynb"
+    return "-".join(reversed(name.removeprefix("book/").split("/"))) + f"{ending}.ipynb"

@@ -15,13 +15,24 @@ from lakevic.site.pages.templating import parts
 
 # The shell is Chromium without its windows, and is much the quickest.
 _BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-_SHRINK_WIDE_FORMULAS = """async () => {
+# A formula that is too wide for its column first gets the whole line, and only then is shrunk.
+_FIT_WIDE_FORMULAS = """async () => {
     await document.fonts.ready;
-    const scales = [...document.querySelectorAll("math")].map((formula) => {
-        const room = formula.closest(".formula, div.math, td, th, dd, li, p, section").clientWidth;
-        return [formula, room / formula.getBoundingClientRect().width];
-    });
-    for (const [formula, scale] of scales) if (scale < 1) formula.style.fontSize = `${105 * scale}%`;
+    const wide = () => [...document.querySelectorAll(".formula")]
+        .map((formula) => [formula, formula.clientWidth / formula.scrollWidth])
+        .filter(([, share]) => share < 1);
+    for (const [formula] of wide()) {
+        formula.closest("dl.claim-body")?.classList.add("wide");
+        const [first, ...others] = formula.closest("table.ledger tr")?.cells ?? [];
+        for (const cell of others) {
+            const block = first.appendChild(document.createElement("div"));
+            Object.assign(block.dataset, cell.dataset);
+            block.append(...cell.childNodes);
+            cell.remove();
+            first.colSpan += 1;
+        }
+    }
+    for (const [formula, share] of wide()) formula.style.fontSize = `${97 * share}%`;
 }"""
 _NUMBER_CONTENTS = """(pages) => {
     for (const link of document.querySelectorAll(".contents a")) {
@@ -84,7 +95,7 @@ def lay_out(chromium: Any, joined: Path) -> Any:
     page = chromium.new_page(viewport={"width": _PRINTED_WIDTH, "height": 1000})
     page.emulate_media(media="print")
     page.goto(joined.as_uri(), timeout=0)
-    page.evaluate(_SHRINK_WIDE_FORMULAS)
+    page.evaluate(_FIT_WIDE_FORMULAS)
     return page
 
 

@@ -14,7 +14,7 @@ from openpyxl.writer.excel import ExcelWriter
 from lakevic.ledger.row import COLUMNS, Row
 from lakevic.site.pages.citations import YEAR
 
-_WIDTHS = (20, 28, 14, 40, 40, 16, 10, 100)
+_WIDTHS = (20, 28, 14, 40, 40, 16, 10, 100, 12)
 
 
 def write(results: Iterable[Row], path: Path) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from html import escape
 
+from markupsafe import Markup
 from nbformat import NotebookNode, v4
 
 from lakevic.ledger import differences, markup
@@ -33,15 +34,15 @@ def fold_solutions(notebook: NotebookNode) -> None:
 
 
 def mark_differences(notebook: NotebookNode, results: Sequence[Result]) -> None:
-    """Mark the printed numbers that differ in a chapter's tables, and the terms that differ in a check."""
-    differing = {escape(result.id) for result in results if result.verdict == "differs"}
+    """Link the printed numbers of a chapter's tables, and mark the numbers and terms that differ."""
+    by_id = {escape(result.id): result for result in results}
 
     def marked(link: re.Match[str]) -> str:
-        return link[0] + str(parts.differs()) * (link[1] in differing)
+        return str(parts.printed_number(by_id[link[1]], Markup(link[2]))) if link[1] in by_id else link[0]
 
     for data in notebooks.html_outputs(notebook):
-        html = re.sub(r'<a data-claim="([^"]+)".*?</a>', marked, data["text/html"])
-        if html != data["text/html"]:
+        html = re.sub(r'<a data-claim="([^"]+)">(.*?)</a>', marked, data["text/html"])
+        if "&nbsp;✗" in html and html != data["text/html"]:
             html += str(parts.key_to_differs())
         for result in shown([{"data": data}]):
             html = html.replace(

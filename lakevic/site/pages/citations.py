@@ -53,9 +53,10 @@ def _plain(latex: str) -> str:
 
 
 def references(root: Path) -> str:
-    """The references for a reader's own use, whose software will letter the papers of one year itself."""
+    """The references for a reader's own use, without the comments, notes and letters that are for ours."""
     text = (root / "book" / "references.bib").read_text(encoding="utf-8-sig")
-    return re.sub(r"(year = \{\d{4})[a-z]\}", r"\1}", text)
+    text = re.sub(r"(?m)^%.*\n|Volume \d+, number \d+(\. )?", "", text).replace("  note = {},\n", "")
+    return re.sub(r"(year = \{\d{4})[a-z]\}", r"\1}", text).lstrip()
 
 
 def text(part: str = "", page: str = "") -> str:
@@ -66,7 +67,7 @@ def text(part: str = "", page: str = "") -> str:
 
 def bibtex(part: str = "", page: str = "") -> str:
     """The same as a BibTeX entry."""
-    titles = {"title": part, "booktitle": TITLE} if part else {"title": TITLE}
+    titles = {"title": part, "booktitle": TITLE, "publisher": AUTHOR} if part else {"title": TITLE}
     words = {"author": AUTHOR, **titles}
     # The inner braces keep the capitals, and the author in one piece.
     fields = {name: f"{{{re.sub(r'([&%$#_])', _ESCAPED, value)}}}" for name, value in words.items()}
@@ -81,6 +82,6 @@ def section(root: Path, key: str, title: str) -> str:
     paper = paper_names(root).get(key)
     cited = f"{title}: a reproduction of {paper}" if paper else title, f"book/{key}.html"
     return (
-        f"\n## Cite this chapter\n\n> {text(*cited)}\n\nPlease cite the paper too."
+        f"\n## Cite this chapter\n\n> {text(*cited)}\n\nPlease cite [the paper](references.md) too."
         f"\n\n```bibtex\n{bibtex(*cited)}\n```\n"
     )

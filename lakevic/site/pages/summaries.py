@@ -28,13 +28,22 @@ def conclusions(results: Iterable[Result], key: str) -> str:
     return render("conclusions.html", groups=groups, corrected=_corrected)
 
 
+def overview(results: Sequence[Result], titles: Mapping[str, str]) -> str:
+    """How many slips of each weight these papers have, and a line for each that changes a conclusion."""
+    return render("overview.html", titles=titles, slips={key: _slips(results, key) for key in titles})
+
+
 def errata(results: Iterable[Result], key: str) -> str:
     """One paper's corrections, the weightiest first. Empty if it has none."""
+    return render("errata.html", slips=_slips(results, key), corrected=_corrected)
+
+
+def _slips(results: Iterable[Result], key: str) -> dict[Cause, list[Result]]:
     slips: dict[Cause, list[Result]] = {}
     for result in results:
         if result.paper == key and result.cause:
             slips.setdefault(result.cause, []).append(result)
-    return render("errata.html", slips=slips, corrected=_corrected)
+    return slips
 
 
 def _standing(result: Result) -> str:

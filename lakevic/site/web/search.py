@@ -1,7 +1,6 @@
 """An index of the site's sections and claims. Sphinx's own has only whole pages, and no excerpts."""
 
 import json
-import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -11,16 +10,19 @@ from lxml import html
 from sphinx.application import Sphinx
 
 from lakevic.ledger.result import Result
+from lakevic.site.pages import citations
+from lakevic.site.web.mathml.page import typeset
+from lakevic.typeset import text_html
 
 INDEX = "_static/search-index.js"
 # One at a time, since libxml2 takes seconds over their union.
 _UNSEARCHED = (
     "//table[contains(@class, 'ledger')]",
-    "//section[@id='this-paper-s-ledger']",
+    "//section[@id='this-paper-s-ledger' or @id='downloads' or @id='cite-this-chapter']",
     *(f"//{tag}" for tag in ("script", "style", "annotation", "svg", "form", "summary")),
     *(
         f"//@class[contains(., '{name}')]/.."
-        for name in ("cell_input", "headerlink", "finder", "toctree-wrapper")
+        for name in ("cell_input", "headerlink", "finder", "toctree-wrapper", "only-in-supplement")
     ),
 )
 # As plain text, a fraction or a power would read as a product.
@@ -40,11 +42,13 @@ def _write(app: Sphinx, error: Exception | None, results: Sequence[Result]) -> N
     if error or app.builder.name != "html":
         return
     claims, keys = {result.anchor: result for result in results}, {result.paper for result in results}
+    cited = citations.paper_names(Path(app.srcdir))
     pages = [
         {
             "page": page,
             "kind": _kind(page, keys),
             "title": app.env.titles[page].astext(),
+            "cited": cited.get(Path(page).name, ""),
             "passages": list(_passages(Path(app.outdir, f"{page}.html"), claims)),
         }
         for page in app.env.collect_relations()
@@ -75,7 +79,7 @@ def _passages(page: Path, claims: Mapping[str, Result]) -> Iterator[dict[str, An
         if result:
             yield {
                 "anchor": result.anchor,
-                "heading": re.sub(r"[$\\{}_]", "", f"{result.place} {result.about}".strip()),
+                "heading": _plain(f"{result.place} {result.about}"),
                 "text": _take_text(element),
                 "id": result.id,
                 "places": result.where.split(";"),
@@ -90,7 +94,20 @@ def _passages(page: Path, claims: Mapping[str, Result]) -> Iterator[dict[str, An
     yield from reversed(sections)
 
 
+def _plain(text: str) -> str:
+    """Text with TeX in it as plain text, such as "x_msy"."""
+    tree = html.fromstring(typeset(f"<p>{text_html(text)}</p>")[0])
+    for tag, mark in (("msub", "_"), ("msubsup", "_"), ("msup", "^"), ("mfrac", "/")):
+        for element in tree.iter(tag):
+            element[0].tail = mark
+    return _text(tree)
+
+
+def _text(element: Any) -> str:
+    return " ".join(unicodedata.normalize("NFKC", element.text_content()).split())
+
+
 def _take_text(element: Any) -> str:
-    text = " ".join(unicodedata.normalize("NFKC", element.text_content()).split())
+    text = _text(element)
     element.drop_tree()
     return text

@@ -3,13 +3,17 @@
   const form = document.querySelector(".ledger-filters");
   const selects = [...form.querySelectorAll("select")];
   const rows = () => [...document.querySelectorAll("table.ledger tbody tr")];
-  const fits = (row) => selects.every(({ name, value }) => !value || row.dataset[name] === value);
+  const fits = (row) => selects.every(({ name, value }) => !value || [row.dataset[name], row.dataset.condition].includes(value));
   const linkedRow = () => rows().find((row) => `#${row.id}` === location.hash);
 
   const apply = () => {
     const all = rows();
     for (const row of all) row.hidden = !fits(row);
-    form.querySelector("output").value = `${all.filter(fits).length} of ${all.length} claims`;
+    const shown = all.filter(fits);
+    const slips = [...new Map(shown.filter((row) => row.dataset.slip).map(({ dataset }) => [dataset.slip, dataset.weight])).values()];
+    const counts = ["conclusion", "result", "minor"].map((weight) => `${slips.filter((one) => one === weight).length} ${weight}`);
+    const weights = slips.length ? `. Slips by weight: ${counts.join(", ")}` : "";
+    form.querySelector("output").value = `${shown.length} of ${all.length} claims${weights}`;
   };
   const writeAddress = () => {
     const address = new URL(location);
@@ -44,4 +48,6 @@
   });
   form.hidden = false;
   readAddress();
+  // book.js opens the page at this mark, so that a shared link shows its filters.
+  if (!location.hash && selects.some(({ value }) => value)) form.dataset.landing = "";
 }

@@ -288,6 +288,7 @@
         : [stroke(layer, pathData(layer.points, x, y))];
       return element("g", { class: "explorer-ink", "data-label": layer.label }, ...drawn);
     });
+    const isBlank = ({ points }) => !points.some(([across, up]) => Number.isFinite(across + up));
     const frame = { x: 0, y: top, width, height: bottom - top + 5 };
     // A page that is being printed is not drawn again, so the plot must scale.
     svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
@@ -308,7 +309,7 @@
     const entries = shown.map((layer) => {
       const sample = layer.dots ? dot(layer, 14, 6) : stroke(layer, "M0,6H28");
       const key = element("svg", { class: "explorer-ink", width: 28, height: 12, "aria-hidden": true }, sample);
-      return element("span", {}, key, layer.label);
+      return element("span", {}, key, layer.label, isBlank(layer) && !layer.dots ? " (none at these values)" : "");
     });
     box.querySelector(".explorer-legend").replaceChildren(...entries);
   }
@@ -359,6 +360,8 @@
     const sliders = [...root.querySelectorAll("input[type=range]")];
     const buttons = [...root.querySelectorAll("button[aria-pressed]")];
     const [box, plotChoice, printed] = [".explorer-plot", "select", ".explorer-printed input"].map(find);
+    const [share, notice] = [element("button", { type: "button", class: "explorer-share" }, "Copy link"), element("output", {})];
+    find(".explorer-presets").append(share, notice);
     let chosenCase, values, solution, points;
 
     function redraw() {
@@ -371,8 +374,10 @@
 
     function set(chosen) {
       values = chosen;
+      notice.textContent = "";
       for (const slider of sliders) {
-        slider.value = scene.stops[slider.name].indexOf(values[slider.name]);
+        const gaps = scene.stops[slider.name].map((stop) => Math.abs(stop - values[slider.name]));
+        slider.value = gaps.indexOf(Math.min(...gaps));
         slider.ariaValueText = slider.previousElementSibling.textContent = shown(values[slider.name]);
       }
       const names = Object.keys(values);
@@ -396,14 +401,17 @@
       ];
     }
 
-    // Only what the controls offer is taken. Anything else leaves the default.
+    // Only what the controls offer is taken, with any value between two stops. The reader is told of the rest.
     function show(query) {
       chosenCase = position(buttons, query.get("case"));
       if (plotChoice) plotChoice.selectedIndex = position(plotChoice.options, query.get("plot"));
       printed.checked = query.get("printed") !== "no";
       const asked = sliders.map(({ name }) => [name, Number(query.get(`set.${name}`)?.trim() || NaN)]);
-      const offered = asked.filter(([name, value]) => scene.stops[name].includes(value));
+      const offered = asked.filter(([name, value]) => value >= scene.stops[name][0] && value <= scene.stops[name].at(-1));
       set({ ...scene.presets[chosenCase], ...Object.fromEntries(offered) });
+      const taken = new Map([...view(), ...offered.map(([name]) => [`set.${name}`, query.get(`set.${name}`)])]);
+      const left = [...query].filter(([name, value]) => /^(case$|set\.)/.test(name) && taken.get(name) !== value);
+      if (left.length) notice.textContent = `The controls do not offer the link's ${left.map((pair) => pair.join("=")).join(", ")}.`;
     }
 
     for (const slider of sliders) {
@@ -468,6 +476,13 @@
         last = view();
         clearTimeout(timer);
         timer = setTimeout(write, PAUSE);
+      });
+    }
+    for (const share of live.querySelectorAll(".explorer-share")) {
+      share.addEventListener("click", async () => {
+        write();
+        const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+        share.nextSibling.textContent = copied ? "Copied. The link opens this view." : "Copy the page's address: it opens this view.";
       });
     }
     addEventListener("popstate", () => {

@@ -1,7 +1,7 @@
 // Mark a search's words: in the excerpts of its results, and in the passage that a result leads to.
 (() => {
   "use strict";
-  const SMALL = new Set(["a", "an", "and", "in", "is", "of", "the", "to"]);
+  const SMALL = new Set(["a", "al", "an", "and", "et", "in", "is", "of", "the", "to"]);
 
   function terms(query) {
     const all = query.toLowerCase().match(/\d+(?:[.,]\d+)+|[\p{L}\p{N}]+/gu) ?? [];
