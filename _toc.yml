@@ -28,11 +28,14 @@ parts:
         sections:
           - file: book/checks/mpele2014_taxation
             title: Its checks
+  - caption: Beyond the papers
+    chapters:
+      - file: book/compare
+      - file: book/extend
   - caption: What we found
     chapters:
       - file: book/ledger
       - file: book/errata
-      - file: book/compare
   - caption: Do it yourself
     chapters:
       - file: book/rerun

@@ -101,9 +101,7 @@ def main() -> None:
         try_plain(programs, wheel, folder)
         try_book(programs, wheel, folder)
         try_downloads(folder / "my book" / "_build" / "html" / "downloads", folder / "student")
-    print(
-        "The wheel and git give the same package, which assesses, builds and runs its downloads."
-    )
+    print("The wheel and git give the same package, which assesses, builds and runs its downloads.")
 
 
 if __name__ == "__main__":

@@ -49,11 +49,13 @@ def main(site: str = "_build/html") -> int:
         playwright.chromium.launch(executable_path=require_browser()) as browser,
     ):
         page = browser.new_page(viewport={"width": 1280, "height": 900})
-        for key in papers.keys():
+        for key in [*papers.keys(), "compare", "extend"]:
             found = measure(page, Path(site, "book", f"{key}.html"))
             missed |= any(found[name] > most for name, most in MOST.items())
             row(key, found.values())
-            row("  baseline: its checks", measure(page, Path(site, "book", "checks", f"{key}.html")).values())
+            checks = Path(site, "book", "checks", f"{key}.html")
+            if checks.exists():
+                row("  baseline: its checks", measure(page, checks).values())
     return int(missed)
 
 

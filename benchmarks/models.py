@@ -16,6 +16,7 @@ from lakevic.models import nyakinda2015 as logistic
 from lakevic.ode import Model
 
 TARGET_SECONDS = 1
+LONGER_TARGETS = {"bifurcations, two states": 2, "bifurcations, six states": 10}
 REPEATS = 5
 
 
@@ -48,6 +49,8 @@ def calls() -> dict[str, Callable[[], object]]:
         "equilibria, six states": lambda: taxation.MODEL.equilibria(taxed),
         "sweep, 100 points, two states": lambda: hyacinth.MODEL.sweep("E", efforts, weedy),
         "sweep, 100 points, six states": lambda: taxation.MODEL.sweep("tau1", 27 * efforts, taxed),
+        "bifurcations, two states": lambda: pollution.MODEL.bifurcations("alpha", (0, 1), polluted),
+        "bifurcations, six states": lambda: taxation.MODEL.bifurcations("tau1", (0, 1400), taxed),
         "elasticities, six states": lambda: taxation.MODEL.elasticities(rest, taxed),
         "extinction_time": lambda: logistic.extinction_time(quota),
         "fit, the saturating rule": lambda: logistic.fit(logistic.HOLLING, catches, quota),
@@ -66,13 +69,14 @@ def seconds(call: Callable[[], object]) -> float:
 
 
 def main() -> int:
-    print(f"{'':36}{'first':>10}{'warm':>10}   target {TARGET_SECONDS} s warm")
-    slowest = 0.0
+    print(f"{'':36}{'first':>10}{'warm':>10}{'target':>8}")
+    missed = False
     for name, call in calls().items():
         first, warm = seconds(call), float(np.median([seconds(call) for _ in range(REPEATS)]))
-        print(f"{name:36}{1000 * first:7.0f} ms{1000 * warm:7.1f} ms")
-        slowest = max(slowest, warm)
-    return int(slowest > TARGET_SECONDS)
+        target = LONGER_TARGETS.get(name, TARGET_SECONDS)
+        print(f"{name:36}{1000 * first:7.0f} ms{1000 * warm:7.1f} ms{target:6} s")
+        missed |= warm > target
+    return int(missed)
 
 
 if __name__ == "__main__":

@@ -319,7 +319,7 @@ def test_each_module_s_optimum_is_where_the_best_path_settles(module, case, star
     else:
         values |= {"delta": rate}
         bounds, steady = {f"tau{i}": (0, values[f"p{i}"] / 2) for i in "123"}, taxation.optimal_tax(values)
-    horizon = max(14 / rate, 80 * (module is pollution), 12)
+    horizon = max(14 / rate, {hyacinth: 500, pollution: 80, taxation: 12}[module])  # Time to settle.
     best = optimal_path(module.MODEL, module.RENT, bounds, start, values, discount=rate, horizon=horizon)
     states = list(map(str, module.MODEL.states))
     assert best.path.asof(0.6 * horizon)[states].tolist() == approx(

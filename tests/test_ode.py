@@ -86,7 +86,7 @@ def test_a_model_shows_its_equations():
 @pytest.mark.parametrize("module", [mayengo2014, mpele2014_hyacinth, mpele2014_taxation, nyakinda2015])
 def test_the_papers_own_values_give_equilibria_and_no_warning(module):
     paper = papers.load(module.__name__.rpartition(".")[2])
-    models = [model for model in vars(module).values() if isinstance(model, Model)]
+    models = [model for name in module.__all__ if isinstance(model := getattr(module, name), Model)]
     for model, case in itertools.product(models, paper.cases or [None]):
         values = dict.fromkeys(map(str, model.parameters), 1) | paper.parameters(case)
         states = model.equilibria(values).drop(columns="stable").to_numpy()

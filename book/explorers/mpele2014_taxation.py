@@ -1,9 +1,13 @@
 """The explorer and the SBML files of Mpele, Nkansah-Gyekye and Makinde (2014b), on taxation."""
 
+import itertools
+from collections.abc import Iterator
+
 import sympy
 
 from lakevic.ledger import Ledger
 from lakevic.models.mpele2014_taxation import (
+    BREAK_EVEN_TAXES,
     EFFORTS,
     MODEL,
     RENT,
@@ -79,6 +83,34 @@ def dagaa_condition(corrected: sympy.Expr, printed: sympy.Expr) -> Plot:
     )
 
 
+def closing_taxes(paper: Paper) -> Iterator[Line]:
+    """The tax at which each fleet just breaks even in the lake that it would leave behind.
+
+    The other two fisheries may be open or closed there, so each case has a line of its own.
+    """
+    fixed = {name: value for name, value in paper.exact().items() if name not in TAXES}
+    for fates in itertools.product(["fished", "unfished"], repeat=3):
+        rest = {
+            state: rule.xreplace(fixed)
+            for state, rule in equilibrium_formula(fates).items()
+        }
+        earnings = [worth.xreplace(fixed | rest) for worth in BREAK_EVEN_TAXES]
+        suited = [
+            rest[effort] > 0 if fate == "fished" else worth <= tax
+            for fate, effort, worth, tax in zip(
+                fates, EFFORTS, earnings, TAXES, strict=True
+            )
+        ]
+        for own, name in enumerate(SPECIES):
+            if fates[own] == "unfished":
+                others = [*suited[:own], *suited[own + 1 :], *(rest[x] > 0 for x in STOCKS)]
+                yield Line(
+                    f"With the other taxes as they are, the {name} fishery closes at {{}}.",
+                    [sympy.Max(earnings[own], 0)],
+                    sympy.And(*others),
+                )
+
+
 def explorer(paper: Paper) -> Explorer:
     ledger, values = Ledger(paper), paper.parameters() | {"span": 40}
     rates, printed = list(rates_of_return()), printed_rate(ledger)
@@ -134,6 +166,7 @@ def explorer(paper: Paper) -> Explorer:
         ],
         [
             Line("After {} years: perch {}, tilapia {}, dagaa {}.", [t, *STOCKS]),
+            *sorted(closing_taxes(paper), key=lambda line: line.text),
             Line(
                 "A fishery is closed, and the rule (45) of the third plot needs all three open.",
                 when=~sympy.And(*(ALL_FISHED[effort] > 0 for effort in EFFORTS)),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from lakevic.algebra import refuse_constants_as_names
 from lakevic.domains import ANY, NON_NEGATIVE, Range, by_name, pick, require, warn
 from lakevic.ode import equilibria, linearisation
+from lakevic.ode.bifurcations import Equilibrium, bifurcations
 from lakevic.ode.field import Array, Field, limit, refuse_unknown_parts
 from lakevic.ode.names import labels_of, levels_of, merged
 from lakevic.typeset import expression_tex
@@ -147,7 +148,7 @@ class Model:
         0    0.0   False
         1  100.0    True
         """
-        return self._table([self._checked(values)])
+        return self._equilibria([self._checked(values)], [])
 
     def sweep(self, name: str | sympy.Symbol, points: Iterable[float], values: Values) -> "pd.DataFrame":
         """The `equilibria` with the parameter `name` at each of `points`, which fill a first column.
@@ -155,7 +156,62 @@ class Model:
         `values` need not hold `name`. A point with no equilibrium has no row.
         """
         name = self._parameter(name)
-        return self._table([self._checked(by_name(values) | {name: point}) for point in points], name)
+        return self._equilibria([self._checked(by_name(values) | {name: point}) for point in points], [name])
+
+    def bifurcations(
+        self, name: str | sympy.Symbol, limits: tuple[float, float], values: Values, *, points: int = 60
+    ) -> "pd.DataFrame":
+        """Each bifurcation of a non-negative equilibrium, as the parameter `name` goes between its `limits`.
+
+        It compares the `equilibria` at evenly spaced values, and bisects wherever their number or stability
+        differs. So it needs no starting point, and the parameter is right to one part in a million.
+
+        It misses two bifurcations that lie between the same two values and undo each other: more `points`
+        make that less likely. It also misses one at a limit itself, two equilibria that pass through each
+        other while no state of either is zero, and any that `equilibria` warns that it may have missed.
+        Cycles are not followed. Rates that are not ratios of polynomials can take a minute.
+
+        Parameters
+        ----------
+        name, limits
+            The parameter, and its least and greatest value.
+        values
+            The other parameters.
+        points
+            How many values are compared.
+
+        Returns
+        -------
+        DataFrame
+            A row for each, in ascending order of the parameter. The columns are the parameter, each state,
+            `kind`, and `stable`: whether a stable equilibrium takes part. At a "fold" two equilibria meet and
+            vanish. At a "transcritical" one passes through another, as when a species dies out. At a "hopf" a
+            pair of complex eigenvalues crosses the imaginary axis, and a cycle is born. Any other kind,
+            such as a pitchfork, is "other".
+
+        Examples
+        --------
+        >>> x, r, K, h = sympy.symbols("x r K h")
+        >>> Model({x: r * x * (1 - x / K) - h}).bifurcations("h", (0, 40), {"r": 1, "K": 100}).round(4)
+              h     x  kind  stable
+        0  25.0  50.0  fold    True
+        """
+        name, doubts = self._parameter(name), set()
+        if np.shape(limits) != (2,) or not -math.inf < limits[0] < limits[1] < math.inf or points < 3:
+            raise ValueError(
+                f"give a lower and a higher finite limit, and 3 points or more, not {limits} and {points}"
+            )
+
+        @cache
+        def at(point: float) -> list[Equilibrium]:
+            numbers = self._checked(by_name(values) | {name: point})
+            states, reasons = equilibria.equilibria(self._field, numbers)
+            doubts.update(reasons)
+            matrices = (np.nan_to_num(limit(self._field.jacobian, state, numbers)[0]) for state in states)
+            return list(map(Equilibrium, states, map(np.linalg.eigvals, matrices)))
+
+        rows = [[point, *state, *rest] for point, state, *rest in bifurcations(at, *limits, points)]
+        return self._table(rows, [name], {"kind": str}, doubts)
 
     def elasticities(self, state: State, values: Values) -> "pd.DataFrame":
         """By how many per cent an equilibrium moves for one per cent more of each parameter.
@@ -243,22 +299,28 @@ class Model:
                 raise _BadValueError(f"{fault}; {failure}") from None
             raise
 
-    def _table(self, cases: Sequence[list[float]], swept: str | None = None) -> "pd.DataFrame":
-        import pandas as pd
-
-        columns = [*([swept] if swept else []), *self._state_names]
-        if "stable" in columns:
-            raise ValueError("the table has a column 'stable' of its own: give that symbol another name")
-        rows, stable, doubts = [], [], set()
+    def _equilibria(self, cases: Sequence[list[float]], swept: list[str]) -> "pd.DataFrame":
+        rows, doubts = [], set()
         for values in cases:
             states, reasons = equilibria.equilibria(self._field, values)
-            point = [values[self._names.index(swept)]] if swept else []
-            rows += [[*point, *state] for state in states]
-            stable += [linearisation.is_stable(self._field, state, values) for state in states]
+            point = [values[self._names.index(name)] for name in swept]
+            rows += [
+                [*point, *state, linearisation.is_stable(self._field, state, values)] for state in states
+            ]
             doubts |= reasons
+        return self._table(rows, swept, {}, doubts)
+
+    def _table(
+        self, rows: list[list[Any]], swept: list[str], others: dict[str, type], doubts: set[str]
+    ) -> "pd.DataFrame":
+        import pandas as pd
+
+        numbers, others = dict.fromkeys([*swept, *self._state_names], float), others | {"stable": bool}
+        for name in numbers.keys() & others:
+            raise ValueError(f"the table has a column {name!r} of its own: give that symbol another name")
         if doubts:
             warn(f"cannot promise all the equilibria: {'; '.join(sorted(doubts))}")
-        return pd.DataFrame(rows, columns=columns, dtype=float).assign(stable=np.array(stable, dtype=bool))
+        return pd.DataFrame(rows, columns=[*numbers, *others]).astype(numbers | others)
 
     def _read(self, values: Values) -> dict[str, Any]:
         """The value of each parameter, in order. Every call reads its values here."""

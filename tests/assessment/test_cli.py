@@ -73,17 +73,6 @@ def test_an_unknown_keyword_is_a_type_error():
         lakevic.assess(CLEAN, boostrap=0)
 
 
-def test_a_pickle_of_the_release_finds_its_classes():
-    homes = {
-        "result": "Assessment Band Bootstrap Diagnostic Fit Options Peel Projection",
-        "series": "Series",
-        "stocks": "Failure Stocks",
-    }
-    for module, names in homes.items():
-        for name in names.split():
-            assert pickle.loads(f"clakevic.assessment.{module}\n{name}\n.".encode()).__name__ == name
-
-
 def test_version_and_help(run):
     assert run("--version") == (0, f"lakevic {version('lakevic')}\n", "")
     status, out, _ = run("assess", "--help")

@@ -433,10 +433,10 @@ def test_the_tipping_point_and_the_collapse(lesson):
     names = lesson.names
     assert CASES["1a"]["alpha"] < 1e-6 * CASES["1a"]["r1"]
     assert settle([6e4, 2.75e5], names.hungry)[0] > 2e5 and settle([4e4, 2.75e5], names.hungry)[0] < 1
-    for case, (slight, dwindles, collapses) in names.levels.items():
-        p = CASES[case]
-        assert slight > 10_000 * p["alpha"]
-        assert rest(scaled(p, slight))[0] == pytest.approx(0.99 * alone(p)[0])
+    for case, turns in names.turns.items():
+        p, (dwindles, collapses) = CASES[case], turns["alpha"]
+        assert turns["kind"].tolist() == ["transcritical", "fold"]
+        assert dwindles > 10_000 * p["alpha"]
         for alpha, start in ((dwindles, [1, alone(p)[1]]), (collapses, alone(p))):
             assert [settle(start, scaled(p, k * alpha))[0] > 1 for k in (0.99, 1.01)] == [True, False]
 

@@ -593,3 +593,14 @@ def test_the_exercises(lesson):
     assert_allclose(names.moved.iloc[:6].astype(float), moved)
     assert (moved - P18)[3:].argmin() == (moved / P18)[3:].argmin() == 0
     assert lake.q[0] * (P18 - moved)[3] == pytest.approx(VALUES["rho"] * (moved - P18)[1])
+
+
+def test_the_taxes_that_close_a_fishery(chapter):
+    closing = {tax: levels.tolist() for tax, levels in chapter("mpele2014_taxation").names.closing.items()}
+    # Unfished perch rest where (6a) is zero, beside 20 each of tilapia and dagaa, and dagaa where (6c) is.
+    perch, dagaa = (0.99 - 0.04 * 20 + 0.005 * 20) / 0.0125, (0.7 - 0.005 * 40) / 0.01
+    assert closing["tau1"] == pytest.approx([2800 - 100 / (0.002 * perch)])
+    assert closing["tau3"] == pytest.approx([1500 - 780 / (0.03 * dagaa)])
+    # The perch fleet goes when tilapia reach 21. Their own goes where (6a) and (6b) are both zero.
+    _, tilapia = np.linalg.solve([[0.0125, 0.04], [-0.04, 0.07]], [0.99 + 0.1, 0.8 + 0.1])
+    assert closing["tau2"] == pytest.approx([4500 - 800 / (0.01 * stock) for stock in (21, tilapia)])

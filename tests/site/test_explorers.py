@@ -535,6 +535,23 @@ def test_taxation(page_of):
         assert height == pytest.approx(pixels(seen["y"], delta), abs=0.05)
 
 
+def test_the_taxes_that_close_each_fishery(browser, site):
+    model, values = mpele2014_taxation.MODEL, papers.load("mpele2014_taxation").parameters()
+    for taxes in ({}, {"tau1": 900}, {"tau2": 800, "tau3": 1000}):
+        address = "?" + "&".join(f"set.{name}={value}" for name, value in taxes.items())
+        with opened(browser, site, "mpele2014_taxation", address) as page:
+            text = Scene(page).read()["text"]
+        for own, name in enumerate(["perch", "tilapia", "dagaa"], 1):
+            (tax,) = numbers(text, f"the {name} fishery closes at {{}}")
+            efforts = [
+                model.equilibria(values | taxes | {f"tau{own}": tax + change})
+                .query("stable")[f"E{own}"]
+                .item()
+                for change in (-6, 6)
+            ]
+            assert (efforts[0] > 0 or tax == 0) and efforts[1] == 0, (taxes, name)
+
+
 def test_terms_that_cancel_give_zero_and_a_small_value_is_kept(page_of):
     scene = Scene(page_of("mpele2014_hyacinth"))
     scene.press("Case 1")

@@ -118,7 +118,7 @@ def test_each_downloaded_notebook_stands_alone(site):
         assert re.findall(r'href="(?!#|https?:)[^"]*', outputs) == [], file
 
 
-@pytest.mark.parametrize("key", papers.keys())
+@pytest.mark.parametrize("key", [*papers.keys(), "compare", "extend"])
 def test_a_students_copy_has_an_empty_cell_for_each_solution(site, key):
     whole, student = (nbformat.read(site / "downloads" / f"{key}{end}.ipynb", 4) for end in ("", "-student"))
     pairs = [pair for pair in zip(whole.cells, student.cells, strict=True) if pair[0] != pair[1]]

@@ -78,7 +78,7 @@ def test_every_edit_shows(upgraded):
     page = upgraded.page
     assert "My own remark." in page(f"{CHAPTER}.html") and "My own remark." in page("book/errata.html")
     assert "Ngege" in page("book/mayengo2014.html") + page("_static/explorer-mayengo2014.js")
-    assert "My gloss." in page("book/data.html")
+    assert "My gloss." in page("book/mpele2014_hyacinth.html")
     assert "My style." in page("_static/book.css")
     assert "My Lake Victoria" in page("book/mine.html")
     assert page("CNAME") == "fish.example.org"
