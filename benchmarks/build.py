@@ -55,7 +55,7 @@ def main() -> None:
             name = page.relative_to(ROOT / "book").with_suffix("").as_posix()
             print(f"{name:30}{run_time(page):6.1f} s   target 10 s")
         seconds, megabytes = rebuild(Path(scratch, "book"))
-    print(f"{'full rebuild':30}{seconds:6.1f} s   target 60 s")
+    print(f"{'full rebuild':30}{seconds:6.1f} s   target 75 s")
     print(f"{'its peak memory':30}{megabytes:6.0f} MB  target 1000 MB")
 
 

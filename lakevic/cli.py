@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from lakevic import __version__
 from lakevic.errors import InputError
@@ -20,10 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args = _parser().parse_args(argv)
         return int(args.run(args))
-    except SystemExit as stop:  # after --help or --version
-        if not isinstance(stop.code, int):
-            raise
-        return stop.code
+    except SystemExit as stop:  # After --help, --version or a signal.
+        return int(stop.code or 0)
     except InputError as error:
         print("lakevic:", " ".join(str(error).splitlines()), file=sys.stderr)
         return 2
@@ -36,19 +34,11 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see '{self.prog} --help')")
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        _show(f"lakevic {__version__}")
-        parser.exit()
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="lakevic", description="Assess a fish stock, or build the book.", allow_abbrev=False
     )
-    parser.add_argument(
-        "--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version and exit"
-    )
+    parser.add_argument("--version", action="version", version=f"lakevic {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     about = "fit the Schaefer model to a table of catches and indices"

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -85,36 +84,33 @@ def read_entries(path: Path, required: Types, optional: Types) -> dict[str, dict
     return entries
 
 
-def read_rows(path: Path, columns: Iterable[str]) -> list[dict[str, str]]:
-    """The rows of a CSV file whose header has just these columns, each row by column in the file's order."""
+def numbered_rows(path: Path, columns: Iterable[str]) -> dict[int, dict[str, str]]:
+    """The rows of a CSV file whose header has just these columns, by their numbers in a spreadsheet."""
     try:
-        lines = [[cell.strip() for cell in line] for line in csv.reader(io.StringIO(read_text(path)))]
+        lines = list(csv.reader(io.StringIO(read_text(path)), strict=True))
     except csv.Error as error:
         raise fault(path, "file", f"not valid CSV: {error}") from None
-    header, *rows = [line for line in lines if any(line)] or [[]]
-    expected = list(columns)
+    stripped = enumerate(([cell.strip() for cell in line] for line in lines), 1)
+    rows = {number: row for number, row in stripped if any(row)}
+    header, expected = rows.pop(min(rows, default=0), []), list(columns)
     for column in [*expected, *header]:
         if header.count(column) != 1 or column not in expected:
             raise fault(path, f"column {column}", f"the header must name each of {', '.join(expected)} once")
     if not rows:
         raise fault(path, header[0], "the table has no rows")
-    for row in rows:
+    for number, row in rows.items():
         if len(row) != len(header):
-            raise fault(path, f"{header[0]} {row[0]}", f"has {len(row)} cells, and the header {len(header)}")
-    return [dict(zip(header, row, strict=True)) for row in rows]
+            raise fault(
+                path,
+                f"row {number}, {header[0]} {row[0]}",
+                f"has {len(row)} cells, and the header {len(header)}",
+            )
+    return {number: dict(zip(header, row, strict=True)) for number, row in rows.items()}
 
 
-def read_shapes(path: Path) -> list[tuple[str, list[Any]]]:
-    """The type and the coordinates of each feature of a GeoJSON file."""
-    try:
-        geometries = [feature["geometry"] for feature in json.loads(read_text(path))["features"]]
-        return [(geometry["type"], list(geometry["coordinates"])) for geometry in geometries]
-    except json.JSONDecodeError as error:
-        raise fault(path, f"line {error.lineno}", f"not valid JSON: {error.msg}") from None
-    except KeyError as error:
-        raise fault(path, error.args[0], "missing") from None
-    except TypeError:
-        raise fault(path, "features", "not laid out as GeoJSON") from None
+def read_rows(path: Path, columns: Iterable[str]) -> list[dict[str, str]]:
+    """The rows of a CSV file whose header has just these columns, each row by column in the file's order."""
+    return list(numbered_rows(path, columns).values())
 
 
 def exact_number(path: Path, key: str, printed: object) -> Fraction:

@@ -5,12 +5,12 @@ Outside a notebook, text and tables are printed, and Matplotlib shows a figure.
 """
 
 import base64
-import html
 import io
 import os
 import re
 import sys
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +18,8 @@ import pandas as pd
 import sympy
 
 from lakevic.drawing import load_matplotlib
-from lakevic.typeset import anchor_of, expression_tex, formula_html, symbol_tex, text_html
+from lakevic.templating import tables
+from lakevic.typeset import expression_tex, formula_html, symbol_tex, text_html
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,31 +84,17 @@ def table(frame: pd.DataFrame, caption: str, formats: str | Mapping[str, str] = 
     if isinstance(formats, str):
         formats = {name: formats for name in frame if name not in labels or frame[name].dtype == float}
     columns = {name: [cell_text(value, formats.get(name, "")) for value in frame[name]] for name in frame}
-    rows = [
-        "".join(f"<td>{text_html(cell)}</td>" for cell in row) for row in zip(*columns.values(), strict=True)
-    ]
-    markup = table_html([str(name) for name in columns], [f"<tr>{row}</tr>" for row in rows], caption)
-    emit(markup, caption, table=pd.DataFrame(columns, [""] * len(frame)))
+    cells = pd.DataFrame(columns, [""] * len(frame))
+    emit(tables.plain(cells, caption), caption, table=cells)
 
 
 def subplots(rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: Any) -> tuple["Figure", Any]:
     """A figure and its axes in the book's style, narrow enough for a phone. `height` is in inches."""
     load_matplotlib(keep_backend=True)
-    import matplotlib
+    from matplotlib import style
     from matplotlib.figure import Figure
-    from matplotlib.rcsetup import cycler
 
-    matplotlib.rcParams.update(
-        {
-            "font.size": 11,
-            "axes.titlesize": 11,
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.prop_cycle": cycler(color=list(COLOURS.values())[4:]),
-            "legend.frameon": False,
-            "legend.fontsize": 10,
-        }
-    )
+    style.use(Path(__file__).with_name("book.mplstyle"))
     canvas = Figure(figsize=(_WIDTH_INCHES, height), layout="constrained")
     return canvas, canvas.subplots(rows, columns, **options)
 
@@ -144,25 +131,11 @@ def emit(
         return
     from IPython.display import display
 
-    display({"text/html": markup, "text/plain": text, **(extra or {})}, raw=True)
+    display({"text/html": str(markup), "text/plain": text, **(extra or {})}, raw=True)
 
 
 def _in_notebook() -> bool:
     return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
-
-
-def table_html(header: list[str], rows: list[str], caption: str, kind: str = "") -> str:
-    """A table of ready-made rows, in a box that scrolls on a narrow screen."""
-    head = "".join(f'<th scope="col">{text_html(name)}</th>' for name in header)
-    head = head and f"<thead><tr>{head}</tr></thead>"
-    label = re.match(r"(Table|Appendix) \d+(?=\. )", caption)
-    anchor = f' id="{anchor_of(label[0])}"' if label else ""
-    title = f'<p class="table-caption"{anchor}>{text_html(caption)}</p>' if caption else ""
-    body = "\n".join(rows)
-    return (
-        f'{title}<div class="scrolls"><table class="{html.escape(f"book-table {kind}".strip())}">\n'
-        f"{head}\n<tbody>\n{body}\n</tbody></table></div>"
-    )
 
 
 def as_png(canvas: "Figure") -> bytes:

@@ -76,7 +76,7 @@ def require(values: Mapping[Any, Any], domain: Mapping[str, Range]) -> dict[str,
     ValueError: K must be positive, not -1
     """
     values = pick(values, domain)
-    numbers = {name: _number(values[name]) for name in domain}
+    numbers = {name: as_number(values[name]) for name in domain}
     faults = [
         f"{name} must be {domain[name].words}, not {number:g}"
         if math.isfinite(number)
@@ -94,7 +94,8 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=_callers_level())
 
 
-def _number(value: Any) -> float:
+def as_number(value: Any) -> float:
+    """The value as a float, or NaN if it is no number."""
     try:
         return float(value)
     except (TypeError, ValueError):

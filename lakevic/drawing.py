@@ -2,13 +2,13 @@
 
 import contextlib
 import functools
-import importlib
 import logging
 import os
 import sys
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from unittest import mock
 
 __all__: list[str] = []
 
@@ -21,11 +21,8 @@ def load_matplotlib(*, keep_backend: bool) -> None:
     elsewhere = (
         contextlib.nullcontext() if "matplotlib" in sys.modules else contextlib.chdir(Path(__file__).parent)
     )
-    with _quiet(), _environment(variables), elsewhere:
-        import matplotlib
-
-        for name in ("font_manager", "style"):
-            importlib.import_module(f"matplotlib.{name}")
+    with _quiet(), mock.patch.dict(os.environ, variables), elsewhere:
+        import matplotlib.font_manager
 
         # Where it was imported before, undo what a file set, but not what the program has set since.
         for key, value in dict.items(matplotlib.rcParamsOrig):
@@ -43,15 +40,3 @@ def _quiet() -> Iterator[None]:
             yield
     finally:
         logger.setLevel(level)
-
-
-@contextlib.contextmanager
-def _environment(variables: dict[str, str]) -> Iterator[None]:
-    before = {name: os.environ[name] for name in variables if name in os.environ}
-    os.environ.update(variables)
-    try:
-        yield
-    finally:
-        for name in variables:
-            del os.environ[name]
-        os.environ.update(before)

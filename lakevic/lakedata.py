@@ -1,6 +1,6 @@
 """Read the data behind the paper's stock assessment: the map, the runs, and a reader's file of indices."""
 
-import csv
+import json
 import re
 from collections.abc import Collection, Iterable
 from fractions import Fraction
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
-from lakevic.datafiles import fault, read_shapes, read_text
+from lakevic.datafiles import fault, numbered_rows, read_text
 
 if TYPE_CHECKING:
     from lakevic.papers import Paper
@@ -32,13 +32,17 @@ class LakeMap(NamedTuple):
 
 def read_map(paper: "Paper") -> LakeMap:
     """The lake's outline and the national borders, from beside the paper's folder."""
-    lake = LakeMap([], [], [])
-    for shape, parts in read_shapes(paper.folder.parent / "lake_victoria.geojson"):
-        if shape == "Polygon":
-            lake.shores.extend(parts[:1])
-            lake.islands.extend(parts[1:])
-        else:
-            lake.borders.extend([parts] if shape == "LineString" else parts)
+    path, lake = paper.folder.parent / "lake_victoria.geojson", LakeMap([], [], [])
+    try:
+        for feature in json.loads(read_text(path))["features"]:
+            shape, parts = feature["geometry"]["type"], feature["geometry"]["coordinates"]
+            if shape == "Polygon":
+                lake.shores.extend(parts[:1])
+                lake.islands.extend(parts[1:])
+            else:
+                lake.borders.extend([parts] if shape == "LineString" else parts)
+    except (json.JSONDecodeError, KeyError, TypeError) as error:
+        raise fault(path, "features", f"not valid GeoJSON: {error!r}") from None
     return lake
 
 
@@ -66,10 +70,8 @@ def read_runs(paper: "Paper", figures: Collection[str]) -> pd.DataFrame:
 def read_indices(path: Path, stocks: Collection[str], years: Iterable[int]) -> pd.DataFrame:
     """The rows of a file of indices, with NaN for a blank; none if there is no such file."""
     known_years, records = set(map(str, years)), {}
-    for n, row in _numbered_rows(path).items() if path.exists() else ():
-        if len(row) != len(_HEADER):
-            raise fault(path, f"row {n}", f"has {len(row)} cells, not {len(_HEADER)}")
-        stock, year, *cells, source = row
+    for n, row in numbered_rows(path, _HEADER).items() if path.exists() else ():
+        stock, year, *cells, source = (" ".join(row[name].split()) for name in _HEADER)
         if stock not in stocks:
             raise fault(path, f"row {n}, stock", f"{stock!r} is not one of {', '.join(stocks)}")
         if year not in known_years:
@@ -90,19 +92,6 @@ def quoted_numbers(paper: "Paper", id: str, statement: str, count: int) -> list[
     if len(found) != count:
         raise fault(paper.folder / "claims.toml", f"{id}.printed", f"has {len(found)} numbers, not {count}")
     return [float(Fraction(number)) for number in found]
-
-
-def _numbered_rows(path: Path) -> dict[int, list[str]]:
-    """The rows below the header that are not blank, by their number in a spreadsheet."""
-    try:
-        lines = list(csv.reader(read_text(path).splitlines(keepends=True), strict=True))
-    except csv.Error as error:
-        raise fault(path, "file", f"not valid CSV: {error}") from None
-    rows = {n: [" ".join(cell.split()) for cell in line] for n, line in enumerate(lines, 1)}
-    rows = {n: row for n, row in rows.items() if any(row)}
-    if len(rows) < 2 or rows.pop(min(rows)) != _HEADER:
-        raise fault(path, "header", f"must be {','.join(_HEADER)}, with rows below it")
-    return rows
 
 
 def _index(path: Path, key: str, cell: str) -> float:

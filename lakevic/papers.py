@@ -162,12 +162,8 @@ def _read_table(path: Path, entry: dict[str, Any]) -> pd.DataFrame:
     table = pd.DataFrame(list(records.values())).set_index(first)
     if first == "year":
         table = table.sort_index()
-        table.index = _consecutive_years(path, table.index)
+        for year, following in itertools.pairwise(table.index):
+            if following != year + 1:
+                raise fault(path, f"year {year + 1:g}", "missing")
+        table.index = table.index.astype(int)
     return table
-
-
-def _consecutive_years(path: Path, years: pd.Index) -> pd.Index:
-    for year, following in itertools.pairwise(years):
-        if following != year + 1:
-            raise fault(path, f"year {year + 1:g}", "missing")
-    return years.astype(int)

@@ -4,14 +4,15 @@ import html
 import re
 
 import sympy
+from markupsafe import Markup
 from sympy.printing.latex import greek_letters_set
 
 __all__ = ["expression_tex", "symbol_tex"]
 
-_TOKEN = re.compile(r"\\left(?:\\[a-z{]+|.)|\\right(?:\\[a-z}]+|.)|\\[A-Za-z]+|\\.|.", re.DOTALL)
+_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
+_NESTING = {"{": 1, r"\begin": 1, r"\left": 1, "}": -1, r"\end": -1, r"\right": -1}
 _BREAK_BEFORE = {"+", "-", "=", "<", ">", r"\leq", r"\geq"}
 _SHORTEST_PIECE = 12
-_LONGEST_UNBROKEN_BRACKET = 45
 
 
 def symbol_tex(name: str) -> str:
@@ -50,48 +51,28 @@ def anchor_of(label: str) -> str:
     return "-".join(re.findall(r"[a-z0-9]+", label.lower()))
 
 
-def text_html(text: str) -> str:
+def text_html(text: object) -> Markup:
     """Escape text for HTML, and mark what stands between dollar signs as mathematics."""
-    return re.sub(r"\$([^$]+)\$", r'<span class="math">\\(\1\\)</span>', html.escape(text, quote=False))
+    return Markup(
+        re.sub(r"\$([^$]+)\$", r'<span class="math">\\(\1\\)</span>', html.escape(str(text), quote=False))
+    )
 
 
-def formula_html(tex: str) -> str:
+def formula_html(tex: str) -> Markup:
     """A displayed formula that wraps like text. JupyterLab cannot break one, so we hand it pieces."""
     spans = (rf'<span class="math">\(\displaystyle {html.escape(piece)}\)</span>' for piece in _pieces(tex))
-    return f'<div class="formula">{"<wbr>".join(spans)}</div>'
+    return Markup(f'<div class="formula">{"<wbr>".join(spans)}</div>')
 
 
 def _pieces(tex: str) -> list[str]:
     pieces, depth = [""], 0
-    for token in _open_long_brackets(_TOKEN.findall(tex)):
+    for token in _TOKEN.findall(tex):
         if depth == 0 and token in _BREAK_BEFORE and _may_end(pieces[-1]):
             pieces.append("{}")
-        depth += _nesting(token)
+        depth += _NESTING.get(token, 0)
         pieces[-1] += token
     return pieces
 
 
 def _may_end(piece: str) -> bool:
     return len(piece) > _SHORTEST_PIECE and not piece.rstrip().endswith(("(", "=", "<", ">", "^", "_"))
-
-
-def _nesting(token: str) -> int:
-    opens = token in ("{", r"\begin") or (token.startswith(r"\left") and "arrow" not in token)
-    closes = token in ("}", r"\end") or (token.startswith(r"\right") and "arrow" not in token)
-    return opens - closes
-
-
-def _open_long_brackets(tokens: list[str]) -> list[str]:
-    """Give long round brackets a fixed size, since a \\left and its \\right must stay in one piece."""
-    opened: list[int] = []
-    for position, token in enumerate(tokens):
-        if _nesting(token) > 0:
-            opened.append(position)
-        elif _nesting(token) < 0 and opened:
-            start = opened.pop()
-            outermost = all(tokens[outer] == r"\left(" for outer in opened)
-            inside = "".join(tokens[start:position])
-            long = len(re.sub(r"\\[A-Za-z]+", "x", inside)) > _LONGEST_UNBROKEN_BRACKET
-            if tokens[start] == r"\left(" and outermost and long and r"\begin" not in inside:
-                tokens[start], tokens[position] = r"\Bigl(", r"\Bigr)"
-    return tokens

@@ -89,7 +89,10 @@ def closing_taxes(paper: Paper) -> Iterator[Line]:
     The other two fisheries may be open or closed there, so each case has a line of its own.
     """
     fixed = {name: value for name, value in paper.exact().items() if name not in TAXES}
-    for fates in itertools.product(["fished", "unfished"], repeat=3):
+    cases = itertools.product(["fished", "unfished"], repeat=3)
+    for (own, name), fates in itertools.product(enumerate(SPECIES), cases):
+        if fates[own] == "fished":
+            continue
         rest = {
             state: rule.xreplace(fixed)
             for state, rule in equilibrium_formula(fates).items()
@@ -101,14 +104,12 @@ def closing_taxes(paper: Paper) -> Iterator[Line]:
                 fates, EFFORTS, earnings, TAXES, strict=True
             )
         ]
-        for own, name in enumerate(SPECIES):
-            if fates[own] == "unfished":
-                others = [*suited[:own], *suited[own + 1 :], *(rest[x] > 0 for x in STOCKS)]
-                yield Line(
-                    f"With the other taxes as they are, the {name} fishery closes at {{}}.",
-                    [sympy.Max(earnings[own], 0)],
-                    sympy.And(*others),
-                )
+        others = [*suited[:own], *suited[own + 1 :], *(rest[x] > 0 for x in STOCKS)]
+        yield Line(
+            f"If only its tax moves, the {name} fishery closes at {{}}.",
+            [sympy.Max(earnings[own], 0)],
+            sympy.And(*others),
+        )
 
 
 def explorer(paper: Paper) -> Explorer:

@@ -124,10 +124,7 @@ class Peel:
 
     years: NDArray[np.int64]
     biomass: Floats
-    """Aligned with `years`, as are the next three."""
-    harvest_rate: Floats
-    B_BMSY: Floats
-    u_uMSY: Floats
+    """Aligned with `years`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,7 +45,7 @@ class Assessment(Findings):
         return summary.as_text(summary.of_stock(self))
 
     def _repr_html_(self) -> str:
-        return summary.as_html(summary.of_stock(self))
+        return summary.render("notebook.html", blocks=summary.of_stock(self))
 
 
 def assess_series(series: Series, **keywords: Any) -> Assessment:

@@ -35,7 +35,7 @@ class Stocks(dict[str, Assessment | Failure]):
         return summary.as_text(summary.of_stocks(self))
 
     def _repr_html_(self) -> str:
-        return summary.as_html(summary.of_stocks(self))
+        return summary.render("notebook.html", blocks=summary.of_stocks(self))
 
 
 def assess_stocks(found: Mapping[Any, Series | InputError], options: Options, jobs: int | None) -> Stocks:
@@ -83,11 +83,9 @@ def _start_worker(lifeline: Any) -> None:
 def _attempt(task: Task) -> Assessment | Failure:
     name, series, options = task
     try:
-        return (
-            assess_series(series, **vars(options))
-            if isinstance(series, Series)
-            else Failure(name, str(series))
-        )
+        if isinstance(series, InputError):
+            raise series
+        return assess_series(series, **vars(options))
     except InputError as error:
         return Failure(name, str(error))
     except Exception as error:  # Whatever one stock does to the arithmetic, the others go on.

@@ -1,8 +1,10 @@
 """The checks that a notebook calls: one for each kind of claim."""
 
+import ast
 import contextlib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,17 +13,31 @@ import sympy
 
 from lakevic import display
 from lakevic.datafiles import fault
-from lakevic.ledger import comparison, equations, formulas, markup, numbers
+from lakevic.ledger import differences, equations, formulas, numbers
 from lakevic.ledger.causes import read_causes, with_values
 from lakevic.ledger.claims import Claim, notices, read_claims
+from lakevic.ledger.counts import tally
 from lakevic.ledger.equations import Values, Via
 from lakevic.ledger.result import Result
 from lakevic.ledger.row import UNEXPLAINED, Cause
 from lakevic.papers import Paper
-from lakevic.typeset import expression_tex, place_label, symbol_tex
+from lakevic.templating import cards, tables
+from lakevic.typeset import expression_tex, place_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+@dataclass
+class _Pair:
+    """A claim's printed number, and ours."""
+
+    id: str
+    printed: str
+    ours: str
+
+    def __str__(self) -> str:
+        return f"{self.printed} (ours {self.ours})"
 
 
 class Ledger:
@@ -87,19 +103,18 @@ class Ledger:
         """
         by_column = dict.fromkeys(printed.columns, formats) if isinstance(formats, str) else formats
 
-        def cell(row: Any, column: Any) -> str | comparison.Pair:
+        def cell(row: Any, column: Any) -> str | _Pair:
             entry = printed.loc[row, column]
             if not (isinstance(entry, str) and entry in self._claims):
                 return display.cell_text(entry)
             claim, value = self._claim(entry, "number"), float(ours.loc[row, column])
             spec = by_column.get(column)
             text = display.cell_text(value, spec) if spec else numbers.for_a_reader(value, claim.number)
-            return comparison.Pair(claim.id, claim.printed, text)
+            return _Pair(claim.id, claim.printed, text)
 
-        rows = {str(row): [cell(row, column) for column in printed.columns] for row in printed.index}
-        header = [str(printed.index.name or ""), *map(str, printed.columns)]
-        table = pd.DataFrame(rows, printed.columns).T
-        display.emit(comparison.table(header, rows, caption), caption, table=table)
+        rows = [[cell(row, column) for column in printed.columns] for row in printed.index]
+        cells = pd.DataFrame(rows, printed.index, printed.columns)
+        display.emit(tables.beside(cells, caption), caption, table=cells)
 
     def number(
         self,
@@ -225,7 +240,7 @@ class Ledger:
                 path = self._paper.folder / "claims.toml"
                 raise fault(path, claim.id, "declared, but the notebook never judges it")
         results = [self._results[name] for name in self._claims if name in self._results]
-        display.emit(markup.summary_html(results), markup.tally(results))
+        display.emit(cards.summary(results, tally(results)), tally(results))
         for notice in notices(self._claims.values(), self._results):
             display.say(notice)
 
@@ -246,6 +261,7 @@ class Ledger:
         cause: Cause | str | None,
         remark: str,
         proviso: str = "",
+        trees: Sequence[ast.Compare] = (),
         **fields: Any,
     ) -> Result:
         if verdict == "differs":
@@ -257,7 +273,9 @@ class Ledger:
             where=claim.where,
             about=claim.about,
             printed=claim.printed or "; ".join(" ".join(line.split()) for line in claim.formula),
-            printed_tex=(claim.latex,) if claim.latex else _typeset(claim.formula),
+            printed_tex=(claim.latex,)
+            if claim.latex
+            else _typeset(trees or map(formulas.parse, claim.formula)),
             verdict=verdict,
             unit=claim.unit,
             remark=f"{claim.note} {remark}".strip(),
@@ -289,8 +307,8 @@ def _verdict(holds: bool) -> str:
     return "agrees" if holds else "differs"
 
 
-def _typeset(texts: Sequence[str]) -> tuple[str, ...]:
-    return tuple(formulas.to_tex(formulas.parse(text)) for text in texts)
+def _typeset(trees: Iterable[ast.Compare]) -> tuple[str, ...]:
+    return tuple(map(formulas.to_tex, trees))
 
 
 def _judge_formula(
@@ -301,16 +319,24 @@ def _judge_formula(
     remark: str,
 ) -> dict[str, Any]:
     """The verdict and its evidence. We obtain the corrected formula if that is proved, and else `ours`."""
+    printed = list(map(formulas.parse, claim.formula))
     try:
-        found = counterexample(list(map(formulas.parse, claim.formula)))
+        found = counterexample(printed)
     except equations.UndecidedError as error:
         raise equations.UndecidedError(f"{claim.id}: {error}") from None
-    fields = {"verdict": _verdict(not found), "counterexample": found or "", "remark": remark}
+    fields = {
+        "verdict": _verdict(not found),
+        "counterexample": found or "",
+        "remark": remark,
+        "trees": printed,
+    }
     if found and corrected:
         lines = (corrected,) if isinstance(corrected, str) else corrected
+        trees = list(map(formulas.parse, lines))
         with contextlib.suppress(equations.UndecidedError):
-            if not counterexample(list(map(formulas.parse, lines))):
-                return fields | {"computed": "; ".join(lines), "computed_tex": _typeset(lines)}
+            if not counterexample(trees):
+                differences.mark(printed, trees)
+                return fields | {"computed": "; ".join(lines), "computed_tex": _typeset(trees)}
         fields["remark"] = f"{remark} {STALE_CORRECTION}".strip()
     return fields | _obtained(ours)
 
@@ -320,18 +346,11 @@ def _obtained(ours: Any) -> dict[str, Any]:
     if isinstance(ours, str):
         return {"computed": ours}
     if isinstance(ours, dict):
-        named = {str(name): sympy.sympify(value) for name, value in ours.items()}
-        lines = [
-            (f"{name} = {_plain(e)}", f"{symbol_tex(name)} = {expression_tex(e)}")
-            for name, e in named.items()
-        ]
-    else:
-        lines = [
-            (_plain(item), expression_tex(item)) for item in (ours if isinstance(ours, list) else [ours])
-        ]
+        ours = [sympy.Eq(sympy.Symbol(str(name)), value, evaluate=False) for name, value in ours.items()]
+    lines = ours if isinstance(ours, list) else [ours]
     if not lines:
         raise ValueError("say what we obtain: give `derived` or `obtained`")
-    return {"computed": "; ".join(text for text, _ in lines), "computed_tex": tuple(tex for _, tex in lines)}
+    return {"computed": "; ".join(map(_plain, lines)), "computed_tex": tuple(map(expression_tex, lines))}
 
 
 def _plain(expression: Any) -> str:

@@ -76,18 +76,12 @@ def notices(claims: Collection[Claim], judged: Container[str]) -> list[str]:
 
 
 def _with_later_claims(path: Path) -> dict[str, dict[str, Any]]:
-    """The file's entries, and in their places those that a later edition added."""
+    """The file's entries, and then those that a later edition added."""
     entries, twin = read_entries(path, _KEYS, _EXTRAS), shipped_twin(path)
-    if twin == path or not twin.exists():
-        return entries
-    names, place = list(entries), 0
-    for name, entry in read_entries(twin, _KEYS, _EXTRAS).items():
-        if name not in entries and entry.get("edition", 1) > 1:
-            entries[name] = entry | {"supplied": True}
-            names.insert(place, name)
-        if name in entries:
-            place = names.index(name) + 1
-    return {name: entries[name] for name in names}
+    for name, entry in read_entries(twin, _KEYS, _EXTRAS).items() if twin.exists() else ():
+        if "edition" in entry:
+            entries.setdefault(name, entry | {"supplied": True})
+    return entries
 
 
 def _with_borrowed_value(path: Path, name: str, entries: dict[str, Any], paper: Paper) -> dict[str, Any]:

@@ -19,12 +19,11 @@ def shown(outputs: Iterable[Mapping[str, Any]]) -> list[Result]:
     return [Result.from_json(fields) for bundle in bundles if bundle for fields in bundle["results"]]
 
 
-def collect(outputs: Iterable[Mapping[str, Any]], keys: Iterable[str]) -> list[Result]:
-    """The results in notebook outputs, in the order of `keys` and of each paper's claims.
+def collect(results: list[Result], keys: Iterable[str]) -> list[Result]:
+    """The results in the order of `keys` and of each paper's claims.
 
     Raises InputError unless every claim was shown exactly once, or is newer than its paper's notebook.
     """
-    results = shown(outputs)
     times = Counter((result.paper, result.id) for result in results)
     by_claim = {(result.paper, result.id): result for result in results}
     ledger = []

@@ -7,7 +7,6 @@ differ. Parts are compared once multiplied out, so the order and grouping of ter
 import ast
 import functools
 import math
-from dataclasses import replace
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -15,33 +14,17 @@ import sympy
 
 from lakevic.ledger import formulas
 from lakevic.ledger.numbers import AUTHORS_ARITHMETIC
-from lakevic.ledger.result import Result
 
 _Part = tuple[Any, ast.expr]
 """A node with its role: its sign in a sum, or the operator or function that takes it."""
 
 
-@functools.cache
-def marked(result: Result) -> Result:
-    """The result with the boxes in its TeX. One that has no `corrected` formula is returned as it is."""
-    if result.verdict != "differs":
-        return result
-    try:
-        printed = [formulas.parse(text) for text in result.printed.split("; ")]
-        ours = [formulas.parse(text) for text in result.computed.split("; ")]
-    except ValueError:
-        return result
-    if (_typeset(printed), _typeset(ours)) != (result.printed_tex, result.computed_tex):
-        return result
-    for one, other in zip(printed, ours, strict=False):
+def mark(printed: list[ast.Compare], corrected: list[ast.Compare]) -> None:
+    """Mark as `boxed` the nodes that differ, line by line."""
+    for one, other in zip(printed, corrected, strict=False):
         for sides in _matching_sides(one, other):
             for node in _differing(*sides):
                 node.boxed = True
-    return replace(result, printed_tex=_typeset(printed), computed_tex=_typeset(ours))
-
-
-def _typeset(trees: list[ast.Compare]) -> tuple[str, ...]:
-    return tuple(map(formulas.to_tex, trees))
 
 
 def _matching_sides(one: ast.Compare, other: ast.Compare) -> list[tuple[ast.expr, ast.expr]]:

@@ -1,8 +1,9 @@
 """A judged claim as a notebook shows it. The output carries the verdict to the site's ledger."""
 
 from lakevic import display
-from lakevic.ledger import markup
+from lakevic.ledger.counts import tally
 from lakevic.ledger.row import Row
+from lakevic.templating import cards
 
 RESULTS_MIME = "application/vnd.lakevic.ledger+json"
 
@@ -19,9 +20,9 @@ def show(*results: Result, fold: str = "") -> None:
 
     The site's ledger is gathered from what the notebooks display, so show each result exactly once.
     """
-    html = markup.results_html(results)
+    html = cards.in_full(results)
     display.emit(
-        markup.folded(f"{fold} ({markup.tally(results)})", html) if fold else html,
+        cards.folded(f"{fold} ({tally(results)})", html) if fold else html,
         "\n".join(f"{result.id}: {result.verdict} {result.proviso}".strip() for result in results),
         {RESULTS_MIME: {"results": [result.to_json() for result in results]}},
     )

@@ -263,18 +263,10 @@ def predation_thresholds(values: Values) -> pd.Series:
     At `slight`, tilapia rest 1% below their stock alone. Above `no_recovery`, a small stock of them dwindles.
     Above `lost`, no equilibrium has both species.
     """
-    from scipy.optimize import minimize_scalar
-
     most = evaluate(single_species(x).equilibrium, require(values, MODEL.domain))
     if most <= 0:
         raise ValueError("tilapia die out with no predation at all: r1 must exceed q1*E1 + d1")
-    stocks = np.linspace(0, most, 1001)
-    attacks = predation_needed(stocks, values)
-    lost, top = attacks.max(), attacks.argmax()
-    if math.isfinite(lost):
-        near = stocks[[max(top - 1, 0), top + 1]]
-        fold = minimize_scalar(lambda share: -predation_needed(share * most, values), bounds=near / most)
-        lost = max(lost, -fold.fun)
+    attacks = predation_needed(np.linspace(0, most, 200_001), values)
     return pd.Series(
-        {"slight": predation_needed(0.99 * most, values), "no_recovery": attacks[0], "lost": lost}
+        {"slight": predation_needed(0.99 * most, values), "no_recovery": attacks[0], "lost": attacks.max()}
     )

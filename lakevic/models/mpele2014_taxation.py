@@ -3,9 +3,10 @@
 import functools
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import sympy
 from numpy.typing import NDArray
 
@@ -13,9 +14,6 @@ from lakevic.algebra import evaluate, solve_linear
 from lakevic.domains import ANY, NON_NEGATIVE, POSITIVE, require
 from lakevic.models._determinants import common_zeros
 from lakevic.ode import Model
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 __all__ = [  # noqa: RUF022
     "BREAK_EVEN_TAXES", "EFFORTS", "FATES", "FIXED_EFFORT", "MODEL", "PER_HEAD", "RENT", "STOCKS", "TAXES",
@@ -274,6 +272,4 @@ def _steadying(state: sympy.Symbol, unknown: sympy.Symbol) -> sympy.Expr:
 
 
 def _series(symbols: Sequence[sympy.Symbol], numbers: Array) -> "pd.Series[float]":
-    import pandas as pd
-
     return pd.Series(numbers, index=[symbol.name for symbol in symbols])

@@ -129,15 +129,12 @@ def implied_band(estimates: "pd.DataFrame", catches: "pd.Series", year: int = 20
     """The `low` and `high` of `implied_biomass` over the rows of `estimates` that have a whole path."""
     import pandas as pd
 
-    for extreme in (np.min, np.max) if len(estimates) else ():
-        extremes = {name: extreme(column.to_numpy()) for name, column in estimates.items()}
-        _positive(extremes, *_ESTIMATES, or_zero="B2014")
+    for extreme in (estimates.min, estimates.max) if len(estimates) else ():
+        _positive(extreme(skipna=False), *_ESTIMATES, or_zero="B2014")
     r, K, end = estimates[list(_ESTIMATES)].to_numpy(dtype=float).T
     paths = _backwards(end, _before(year, catches), r, K)
-    whole = paths[:, np.isfinite(paths[0])]
-    edges = {"low": np.fmin, "high": np.fmax}
-    band = {name: edge.reduce(whole, axis=1, initial=np.nan) for name, edge in edges.items()}
-    return pd.DataFrame(band, catches.index)
+    whole = pd.DataFrame(paths, catches.index).dropna(axis=1)
+    return pd.DataFrame({"low": whole.min(axis=1), "high": whole.max(axis=1)})
 
 
 def estimates_within(limits: Mapping[str, "ArrayLike"], catch: float, steps: int = 25) -> "pd.DataFrame":

@@ -6,7 +6,7 @@ stock is `P0` at the time `t` = 0. The models are as printed, and what follows f
 
 import functools
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -262,27 +262,23 @@ def _coefficients(model: Model) -> tuple[sympy.Expr, sympy.Expr]:
     return rate.coeff(P), -rate.coeff(P, 2)
 
 
-def _logistic(start: float, net_rate: float, crowding: float, times: _Array) -> _Array:
+def _logistic(start: Any, net_rate: Any, crowding: float, times: _Array) -> _Array:
     """`solution` with a root at zero, arranged to lose no digits as the other root nears it."""
-    decay = np.exp(-abs(net_rate) * times)
-    span = -np.expm1(-abs(net_rate) * times) / abs(net_rate) if net_rate else times
-    top, bottom = (1, decay) if net_rate > 0 else (decay, 1)
+    pace = net_rate if net_rate.real > 0 else -net_rate
+    decay, span = np.exp(-pace * times), -np.expm1(-pace * times) / pace if pace else times
+    top, bottom = (1, decay) if net_rate.real > 0 else (decay, 1)
     bottom = bottom + crowding * start * span
-    if start > 0 and (bottom <= start * top / np.finfo(float).max).any():
+    if np.isreal(start) and start > 0 and (bottom <= start * top / np.finfo(float).max).any():
         raise ArithmeticError("the stock becomes infinite before the last time")
     return start * top / bottom
 
 
 def _under_quota(v: _Values, times: _Array) -> _Array:
     """The stock under a constant quota, while it lasts."""
-    (change,), excess = CONSTANT.rate([v["P0"]], v), v["lamda"] / largest_quota(v) - 1
-    if abs(change) <= _ROUNDING * v["lamda"]:
+    if abs(CONSTANT.rate([v["P0"]], v)[0]) <= _ROUNDING * v["lamda"]:
         return np.full_like(times, v["P0"])
-    if excess > _ROUNDING:
-        speed, slope = v["r"] * np.sqrt(excess), v["r"] * (1 - 2 * v["P0"] / v["k"])
-        sine, cosine = np.sin(speed * times / 2), np.cos(speed * times / 2)
-        return v["P0"] + 2 * change * sine / (speed * cosine - slope * sine)
-    # Measured from the lower equilibrium, the stock is logistic.
-    speed = v["r"] * np.sqrt(max(-excess, 0))
+    # Measured from the lower equilibrium, the stock is logistic, even where the equilibria are complex.
+    spare = 1 - v["lamda"] / largest_quota(v)
+    speed = v["r"] * np.emath.sqrt(spare if abs(spare) > _ROUNDING else 0)
     low = 2 * v["lamda"] / (v["r"] + speed)
-    return low + _logistic(v["P0"] - low, speed, v["r"] / v["k"], times)
+    return np.real(low + _logistic(v["P0"] - low, speed, v["r"] / v["k"], times))

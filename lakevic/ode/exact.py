@@ -6,8 +6,6 @@ from fractions import Fraction
 
 import sympy
 from sympy.polys.rings import PolyElement
-from sympy.polys.rootisolation import dup_isolate_real_roots_sqf
-from sympy.polys.sqfreetools import dup_sqf_part
 
 from lakevic.ode.branches import ROOT, Branch, divisors_of
 from lakevic.ode.field import Rates
@@ -55,10 +53,11 @@ def points(branch: Branch, known: Known, *, turning: bool = False) -> Iterator[l
             yield [float(value(state, known)) for state in branch.state]
         return
     _, whole = expanded(branch.polynomial, known).clear_denoms()
-    polynomial = list(map(int, whole.to_dense()))
-    for bracket in _real_roots(_differentiate(polynomial) if turning else polynomial):
+    polynomial = sympy.Poly(list(map(int, whole.to_dense())), ROOT)
+    simple = (polynomial.diff() if turning else polynomial).sqf_part()
+    for low, high in simple.intervals(sqf=True, fast=True):
         try:
-            yield _state_at(branch.state, known, *bracket)
+            yield _state_at(branch.state, known, simple, value(low, {}), value(high, {}))
         except (ZeroDivisionError, OverflowError):
             continue  # Clearing the fractions made a root of a pole.
 
@@ -114,7 +113,7 @@ def _lexical(system: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> list[sym
 
 
 def _state_at(
-    formulas: list[sympy.Expr], known: Known, polynomial: list[int], low: Fraction, high: Fraction
+    formulas: list[sympy.Expr], known: Known, polynomial: sympy.Poly, low: Fraction, high: Fraction
 ) -> list[float]:
     """The formulas at the root between `low` and `high`, narrowed until both ends give the same floats."""
     for bits in (80, 320, 1280):
@@ -128,27 +127,16 @@ def _state_at(
     return [a if math.isclose(a, b) else 0.0 for a, b in zip(first, second, strict=True)]
 
 
-def _real_roots(polynomial: list[int]) -> list[tuple[list[int], Fraction, Fraction]]:
-    """Real-root isolation: for each distinct root, a polynomial with it as a simple root, and a bracket."""
-    if len(polynomial) < 2:
-        return []
-    simple = dup_sqf_part(list(map(sympy.ZZ, polynomial)), sympy.ZZ)
-    brackets = (
-        [Fraction(int(end.numerator), int(end.denominator)) for end in ends]
-        for ends in dup_isolate_real_roots_sqf(simple, sympy.ZZ, fast=True)
-    )
-    return [(list(map(int, simple)), low, high) for low, high in brackets]
-
-
-def _narrow(polynomial: list[int], low: Fraction, high: Fraction, bits: int) -> tuple[Fraction, Fraction]:
+def _narrow(polynomial: sympy.Poly, low: Fraction, high: Fraction, bits: int) -> tuple[Fraction, Fraction]:
     """Bisect until the ends share so many bits. Whole numbers are ten times as fast as fractions."""
     scale = low.denominator * high.denominator
     left, right = int(low * scale), int(high * scale)
+    coefficients = list(map(int, polynomial.all_coeffs()))
     # An end may be the neighbouring root, and then the slope gives the sign just inside.
-    sign = _sign(polynomial, left, scale) or _sign(_differentiate(polynomial), left, scale)
+    sign = _sign(coefficients, left, scale) or int(sympy.sign(polynomial.diff().eval(low)))
     while (right - left) << bits > abs(left):
         middle, left, right, scale = left + right, 2 * left, 2 * right, 2 * scale
-        side = _sign(polynomial, middle, scale) * sign
+        side = _sign(coefficients, middle, scale) * sign
         left, right = middle if side >= 0 else left, middle if side <= 0 else right
     return Fraction(left, scale), Fraction(right, scale)
 
@@ -158,7 +146,3 @@ def _sign(polynomial: list[int], numerator: int, denominator: int) -> int:
     for coefficient in polynomial:
         total, power = total * numerator + coefficient * power, power * denominator
     return (total > 0) - (total < 0)
-
-
-def _differentiate(polynomial: list[int]) -> list[int]:
-    return [a * power for a, power in zip(polynomial, range(len(polynomial) - 1, 0, -1), strict=False)]

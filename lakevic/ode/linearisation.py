@@ -1,12 +1,9 @@
 """What the Jacobian says of an equilibrium: whether it is stable, and how it moves with each parameter."""
 
-import itertools
 from collections.abc import Sequence
-from fractions import Fraction
 
+import mpmath
 import numpy as np
-import sympy
-from sympy.polys.matrices import DomainMatrix
 
 from lakevic.ode.field import ROUNDING, Array, Field, limit
 
@@ -23,7 +20,7 @@ def is_stable(field: Field, state: Array, values: Sequence[float]) -> bool:
     largest = np.linalg.eigvals(matrix).real.max()
     if abs(largest) > 1e-6 * sizes.max():
         return bool(largest < 0)
-    # A slow mode beside fast ones is lost in floating point, so decide exactly.
+    # A slow mode beside fast ones is lost in floating point, so decide with more digits.
     shift = _MARGIN * np.diag(np.diag(sizes))
     return _is_hurwitz(matrix + shift) and _is_hurwitz(matrix - shift)
 
@@ -50,20 +47,10 @@ def elasticities(field: Field, state: Array, values: Sequence[float]) -> Array:
 
 
 def _is_hurwitz(matrix: Array) -> bool:
-    """The Routh-Hurwitz test, in exact arithmetic.
-
-    Every root of det(sI - J) has a negative real part if the first column of Routh's array is positive.
-    """
-    rows = [[sympy.QQ(*entry.as_integer_ratio()) for entry in row] for row in matrix.tolist()]
-    polynomial = DomainMatrix(rows, matrix.shape, sympy.QQ).charpoly()
-    exact = [Fraction(int(a.numerator), int(a.denominator)) for a in polynomial]
-    upper, lower = exact[::2], exact[1::2]
-    while lower:
-        if lower[0] <= 0:
-            return False
-        pairs = itertools.zip_longest(upper[1:], lower[1:], fillvalue=Fraction(0))
-        upper, lower = lower, [a - b * upper[0] / lower[0] for a, b in pairs]
-    return True
+    """Whether every eigenvalue, found to 100 digits, has a negative real part."""
+    with mpmath.workdps(100):
+        eigenvalues = mpmath.eig(mpmath.matrix(matrix))[0]
+        return all(each.real < -1e-80 * np.abs(matrix).max() for each in eigenvalues)
 
 
 def _polish(field: Field, state: Array, values: Sequence[float]) -> Array:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lakevic.domains import as_number
 from lakevic.ode.field import Array
 
 Schedule = Callable[[float], float]
@@ -62,10 +63,7 @@ def _breaks(name: str, schedule: Schedule, grid: list[float]) -> set[Spell]:
 
 def _level(name: str, schedule: Schedule, time: float) -> float:
     given = schedule(time)
-    try:
-        level = float(given)
-    except (TypeError, ValueError):
-        level = math.nan
+    level = as_number(given)
     if not math.isfinite(level):
         raise ValueError(f"{name} must be a finite number, not {given} at time {time:g}")
     return level

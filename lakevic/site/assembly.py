@@ -12,7 +12,6 @@ from nbformat import NotebookNode
 from lakevic import papers
 from lakevic.datafiles import read_rows
 from lakevic.errors import InputError
-from lakevic.ledger import differences
 from lakevic.ledger.causes import read_causes
 from lakevic.ledger.claims import read_claims
 from lakevic.ledger.collect import collect, shown
@@ -22,7 +21,7 @@ from lakevic.site.exports import archives, downloads
 from lakevic.site.folder import migration, published
 from lakevic.site.pages import chapters, citations, figures, filling
 from lakevic.site.pages.explorers import explorer_page
-from lakevic.site.pages.templating import section
+from lakevic.site.pages.templating import render, section
 
 _INSTALL = "<!-- install -->"
 _COVER = f"{figures.FOLDER}/cover.png"
@@ -56,9 +55,9 @@ def assemble(root: Path, names: list[str], site: Path) -> tuple[dict[str, str], 
             _complete(root, site, name, books, results, explorers)
             texts[name] = nbformat.writes(books[name])
         else:
-            texts[name] = filling.fill(environment, page).replace(
-                _INSTALL, archives.install(site, name, "notebook" if name == "book/rerun" else "book")
-            )
+            texts[name] = filling.fill(environment, page)
+            if _INSTALL in texts[name]:
+                texts[name] = texts[name].replace(_INSTALL, archives.install(site, name))
     linked = published.linked_files(root, texts)
     published.copy(root, linked, site)
     for file in linked:
@@ -76,16 +75,13 @@ def _checked_keys(root: Path, names: list[str]) -> list[str]:
 
 
 def _ledger(executed: Mapping[str, NotebookNode], keys: list[str]) -> list[Result]:
-    """Every result, with the page that shows its evidence, and with boxes round the terms that differ."""
-    outputs: list[NotebookNode] = []
-    page_of = {}
+    """Every result, with the page that shows its evidence."""
+    results = []
     for name, notebook in executed.items():
-        outputs += notebooks.outputs(notebook)
-        for result in shown(notebooks.outputs(notebook)):
-            page_of[result.anchor] = name.removeprefix("book/")
-    return [
-        replace(differences.marked(result), page=page_of[result.anchor]) for result in collect(outputs, keys)
-    ]
+        results += [
+            replace(result, page=name.removeprefix("book/")) for result in shown(notebooks.outputs(notebook))
+        ]
+    return collect(results, keys)
 
 
 def _complete(
@@ -100,7 +96,8 @@ def _complete(
     key, notebook = Path(name).name, books[name]
     ours = [result for result in results if result.paper == key]
     is_chapter = bool(ours) and name == f"book/{key}"
-    citation = citations.section(root, key, notebooks.title(notebook)) if is_chapter else ""
+    paper, title = citations.paper_names(root).get(key), notebooks.title(notebook)
+    citation = f"\n{render('cite-chapter.md', page=name, paper=paper, title=title)}\n" if is_chapter else ""
     inserts = {
         "<!-- downloads -->": lambda: downloads.listing(site, name, is_chapter) + citation,
         "<!-- explorer -->": lambda: _explorer(root, site, key, explorers.get(key, root / "book")),
@@ -111,7 +108,7 @@ def _complete(
         for marker, insert in inserts.items():
             if cell.cell_type == "markdown" and marker in cell.source:
                 cell.source = cell.source.replace(marker, insert())
-    chapters.mark_differences(notebook, ours)
+    chapters.link_numbers(notebook, ours)
     chapters.fold_solutions(notebook)
     if name == f"book/checks/{key}" and f"book/{key}" in books:
         figures.borrow(notebook, books[f"book/{key}"], key)

@@ -61,7 +61,6 @@ def test_a_sound_fit_passes_everything_and_has_no_warning(sound):
 def test_the_retrospective_is_five_fits_to_shorter_series(sound, peels):
     for peel, plain in zip(sound.retrospective, peels, strict=True):
         assert peel.biomass == pytest.approx(plain.biomass[:-1], rel=1e-5)
-        assert (peel.B_BMSY[-1], peel.u_uMSY[-1]) == pytest.approx((plain.B_BMSY, plain.u_uMSY), rel=1e-5)
     rho = np.mean([plain.B_last / sound.biomass[28 - k] - 1 for k, plain in enumerate(peels)])
     assert sound.diagnostics["retrospective"].value == pytest.approx(rho, abs=1e-5)
 
@@ -167,6 +166,7 @@ def fast_stock():
         (fast_stock(), {}, ["above the start-of-year biomass in 2005:", "r is 1.80", "closer than surveys"]),
         (simulate(3, "far above K", noise=0.02).series, {}, ["above 2K"]),
         (changed(SERIES, "index1", np.arange(30) % 3 < 2), {}, ["few observations (10)"]),
+        (changed(SERIES, "index1", np.arange(30) % 2 < 1), {}, ["few observations (15)"]),
         (changed(SERIES, "index1", slice(26, None)), {}, ["'index1' in 2015", "the catches alone"]),
         (changed(TWO, "index2", slice(26, None)), {}, ["'index2' in 2015", "the other indices"]),
         (times(1e6, TWO), {"residuals": "raw"}, ["'index1' outweighs 'index2'"]),

@@ -138,15 +138,11 @@ def test_a_refusal_changes_no_file(tmp_path, capsys, source, report, cause):
 
 
 def test_a_full_disk_leaves_the_old_report(tmp_path):
-    def half_write(path, text, encoding):
-        path.write_bytes(text[:100].encode(encoding))
-        raise OSError(errno.ENOSPC, "No space left on device")
-
     report = tmp_path / "report.html"
     report.write_bytes(b"old")
     with (
         mock.patch("lakevic.assessment.report.page.page", return_value="new" * 100),
-        mock.patch.object(Path, "write_text", half_write),
+        mock.patch("os.fsync", side_effect=OSError(errno.ENOSPC, "No space left on device")),
         pytest.raises(InputError, match="No space"),
     ):
         lakevic.assess(INPUTS / "flat_index.csv", bootstrap=0, report=report)

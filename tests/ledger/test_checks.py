@@ -4,12 +4,13 @@ import pytest
 import sympy
 
 from lakevic.errors import InputError
-from lakevic.ledger import Cause, Result, formulas, markup
+from lakevic.ledger import Cause, Result, formulas
 from lakevic.ledger.checks import STALE_CORRECTION
-from lakevic.ledger.collect import collect, to_csv
+from lakevic.ledger.collect import collect, shown, to_csv
 from lakevic.ledger.equations import UndecidedError
 from lakevic.ledger.result import RESULTS_MIME
 from lakevic.site.pages import summaries
+from lakevic.templating import cards
 from lakevic.typeset import expression_tex, formula_html
 
 a, b, x = sympy.symbols("a b x")
@@ -136,7 +137,7 @@ def test_a_printed_number_stands_for_all_that_round_to_it(ledger_of):
 def test_a_claim_not_shown_exactly_once_stops_the_build(ledger_of, times):
     output = {"data": {RESULTS_MIME: {"results": [ledger_of(n=number("1")).number("n", 1).to_json()]}}}
     with pytest.raises(InputError, match=f"data/toy/claims.toml: n: .* not {times} times"):
-        collect([output] * times, ["toy"])
+        collect(shown([output] * times), ["toy"])
 
 
 def test_a_result_survives_the_notebook_and_reaches_the_csv(ledger_of):
@@ -150,7 +151,7 @@ def test_a_result_survives_the_notebook_and_reaches_the_csv(ledger_of):
 
 def test_text_stays_text(ledger_of):
     result = ledger_of(s=("statement", 'printed = "<b>bold</b>"')).statement("s", True, "<i>1</i>")
-    for html in (markup.results_html([result]), summaries.ledger([result], {"toy": "Toy"})):
+    for html in (cards.in_full([result]), summaries.ledger([result], {"toy": "Toy"})):
         assert "&lt;b&gt;bold" in html
         assert "<i>" not in html
 

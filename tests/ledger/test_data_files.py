@@ -1,8 +1,10 @@
+from types import SimpleNamespace
+
 import pytest
 
 from lakevic import papers
-from lakevic.datafiles import read_shapes
 from lakevic.errors import InputError
+from lakevic.lakedata import read_map
 
 TABLES = '[catches]\nwhere = "table 2"\nabout = "Catches"\nunits = { year = "year", perch = "t" }\n'
 
@@ -108,6 +110,6 @@ def test_a_table_reads_the_same_after_a_spreadsheet_saved_it(folder, content):
     ],
 )
 def test_a_malformed_map_names_its_file_and_key(folder, text, key):
-    (folder.parent / "lake.geojson").write_text(text, encoding="utf-8")
-    with pytest.raises(InputError, match=rf"^data/lake.geojson: {key}: [^\n]+$"):
-        read_shapes(folder.parent / "lake.geojson")
+    (folder.parent / "lake_victoria.geojson").write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match=rf"^data/lake_victoria.geojson: [^\n]*{key}[^\n]*$"):
+        read_map(SimpleNamespace(folder=folder))

@@ -4,16 +4,13 @@ import re
 
 import pytest
 
-from lakevic.ledger import Result, differences, formulas
+from lakevic.ledger import differences, formulas
 
 
-def boxes(printed, ours, verdict="differs"):
-    texts = {
-        f"{side}_tex": (formulas.to_tex(formulas.parse(text)),)
-        for side, text in (("printed", printed), ("computed", ours))
-    }
-    found = differences.marked(Result("p", "i", "equation", "eq 1", "It", printed, verdict, ours, **texts))
-    sides = (re.sub(r"{}| |\\cdot", "", tex[0]) for tex in (found.printed_tex, found.computed_tex))
+def boxes(printed, ours):
+    trees = [formulas.parse(text) for text in (printed, ours)]
+    differences.mark(trees[:1], trees[1:])
+    sides = (re.sub(r"{}| |\\cdot", "", formulas.to_tex(tree)) for tree in trees)
     return [re.findall(r"\\boxed{([^{}]*)}", side) for side in sides]
 
 
@@ -38,7 +35,3 @@ def boxes(printed, ours, verdict="differs"):
 )
 def test_the_terms_that_differ_are_boxed(printed, ours, expected):
     assert boxes(printed, ours) == expected
-
-
-def test_only_a_claim_that_differs_has_boxes():
-    assert boxes("y = a + b", "y = a + c", "not checkable") == [[], []]

@@ -8,9 +8,10 @@ from bs4 import BeautifulSoup
 
 from lakevic import datafiles, display, papers
 from lakevic.errors import InputError
-from lakevic.ledger import Ledger, markup
+from lakevic.ledger import Ledger
 from lakevic.ledger.collect import collect, to_csv
-from lakevic.ledger.result import RESULTS_MIME
+from lakevic.ledger.counts import tally
+from lakevic.templating import cards
 
 OLD = ("statement", 'printed = "It holds"')
 NEW = ("statement", 'printed = "So does this"\nedition = 2')
@@ -38,10 +39,6 @@ def said(monkeypatch):
     return texts
 
 
-def outputs(*results):
-    return [{"data": {RESULTS_MIME: {"results": [result.to_json() for result in results]}}}]
-
-
 def test_a_condition_goes_wherever_the_verdict_does(ledger_of):
     ledger = ledger_of(s=OLD, n=("number", 'printed = "1"\nunit = "t"'))
     for result in (
@@ -50,7 +47,7 @@ def test_a_condition_goes_wherever_the_verdict_does(ledger_of):
     ):
         assert result.verdict == "agrees"
         assert "Condition: Only if 2 < 3." in to_csv([result])
-        for html in (markup.results_html([result]), markup.summary_html([result])):
+        for html in (cards.in_full([result]), cards.summary([result], "")):
             assert "agrees, with a condition" in html
             assert "Only if 2 &lt; 3." in html
     assert ledger.statement("s", False, "No: 1", proviso="Only if 2 < 3.").proviso == ""
@@ -83,7 +80,7 @@ def test_a_claim_that_differs_takes_its_slips_weight_and_the_slip_counts_once(fo
         "",
         "",
     ]
-    assert markup.tally(results) == "agrees: 1, differs: 3 (slips by weight: 1 result, 1 not weighed)"
+    assert tally(results) == "agrees: 1, differs: 3 (slips by weight: 1 result, 1 not weighed)"
 
 
 def test_an_unknown_weight_is_refused(folder, ledger_of):
@@ -110,7 +107,7 @@ def test_an_older_notebook_gets_a_notice_for_a_later_claim(ledger_of, said):
     result = ledger.statement("old", True, "Yes")
     ledger.summary()
     assert said[-1].endswith("not judged: new.")
-    assert collect(outputs(result), ["toy"]) == [result]
+    assert collect([result], ["toy"]) == [result]
 
 
 def test_a_notebook_must_judge_every_claim_of_its_edition(ledger_of):
@@ -120,7 +117,7 @@ def test_a_notebook_must_judge_every_claim_of_its_edition(ledger_of):
     with pytest.raises(InputError, match="new: declared, but"):
         ledger.summary()
     with pytest.raises(InputError, match=r"new: .* not 0 times"):
-        collect(outputs(result), ["toy"])
+        collect([result], ["toy"])
 
 
 def test_an_older_file_of_claims_is_completed_from_the_release(
@@ -134,10 +131,10 @@ def test_an_older_file_of_claims_is_completed_from_the_release(
     results = [ledger.statement(name, True, "Yes") for name in ("last", "new", "first")]
     ledger.summary()
     assert said[-1].endswith("installed release: new.")
-    assert [row.printed for row in collect(outputs(*results), ["toy"])] == [
+    assert [row.printed for row in collect(results, ["toy"])] == [
         "Edited",
-        "So does this",
         "It holds",
+        "So does this",
     ]
 
 

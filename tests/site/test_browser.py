@@ -110,9 +110,9 @@ def test_the_contents_drawer_closes_on_the_section_that_was_tapped(visit, site):
 
 
 def test_the_term_that_differs_in_b3_is_boxed_and_in_view_on_a_phone(visit, site):
-    page, _ = visit("book/errata.html", site.as_uri(), PHONE)
-    marks = page.locator(".pair:has(a[href$='mayengo2014-text-b3']) .differs")
-    assert marks.all_text_contents() == ["+81b12", "+81b02"]
+    page, _ = visit("book/checks/mayengo2014.html", site.as_uri(), PHONE)
+    marks = page.locator("#claim-mayengo2014-text-b3 .differs")
+    assert marks.all_text_contents() == ["b1", "b0"]
     for mark in marks.all():
         box = mark.bounding_box()
         assert 0 < box["x"] < box["x"] + box["width"] < PHONE["viewport"]["width"]
@@ -127,7 +127,8 @@ def test_each_erratum_that_is_a_formula_has_a_mark(visit, site):
     assert pairs.count() > 30
     assert pairs.filter(has_not=page.locator(".differs")).all_text_contents() == []
     determinant = pairs.filter(has=page.locator("a[href$='mayengo2014-text-determinant']"))
-    assert determinant.locator("dd").first.locator(".differs").count() == 3
+    # Two terms of the bracket, and the top and the bottom of the factor in front.
+    assert determinant.locator("dd").first.locator(".differs").count() == 4
 
 
 def test_an_equations_number_stands_to_the_right_of_it_on_a_phone(visit, site):

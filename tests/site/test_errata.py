@@ -8,7 +8,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 from lakevic import papers
-from lakevic.ledger.collect import collect
+from lakevic.ledger.collect import collect, shown
 from lakevic.site import notebooks
 from lakevic.site.pages import summaries
 
@@ -16,7 +16,7 @@ CHECKS = Path(__file__).resolve().parents[2] / "book" / "checks"
 
 
 def results_of(key):
-    return collect(notebooks.outputs(nbformat.read(CHECKS / f"{key}.ipynb", 4)), [key])
+    return collect(shown(notebooks.outputs(nbformat.read(CHECKS / f"{key}.ipynb", 4))), [key])
 
 
 def linked(element):

@@ -643,7 +643,10 @@ def test_a_malformed_address_gives_the_default_and_its_text_stays_text(browser, 
         names = ["scene", "case", "plot", "printed", "after", "set.E"]
         bad = "set.eta=&set.alpha=-1&set.beta=1e999&set.x0=NaN&set.K=1&set.__proto__=1&set.span=%E0%A4&%"
         go(page, "?" + "&".join([*(f"{name}={markup}" for name in names), bad]))
-        assert Scene(page).read() == default and not page.locator(".planted").count()
+        notice = page.locator(".explorer output")
+        assert f"set.E={markup}" in notice.inner_text() and not page.locator(".planted").count()
+        notice.evaluate("(notice) => notice.replaceChildren()")
+        assert Scene(page).read() == default
         go(page, "?case=Case+2&plot=Phase+plane,+with+(31)&printed=no&set.E=ten&set.x0=50")
         seen = Scene(page).read()
         assert set(seen["curves"]) == {"Path", "(31) corrected"}
@@ -657,7 +660,7 @@ def test_a_malformed_address_gives_the_default_and_its_text_stays_text(browser, 
 def test_a_link_may_hold_a_value_between_two_stops_and_is_told_of_one_beyond_them(browser, site):
     options = {"permissions": ["clipboard-read", "clipboard-write"]}
     with opened(browser, site, "mpele2014_taxation", "?set.tau1=645&set.tau2=9999", **options) as page:
-        assert Scene(page).read()["sliders"]["tau1"] == "645"
+        assert Scene(page).root.evaluate(READ)["sliders"]["tau1"] == "645"
         assert "set.tau2=9999" in page.locator(".explorer output").inner_text()
         page.get_by_role("button", name="Copy link").click()
         page.get_by_text("Copied.").wait_for()
@@ -740,6 +743,9 @@ def test_on_a_phone_a_scroll_leaves_a_slider_and_a_drag_or_a_tap_moves_it(browse
 
 IN_VIEW = """(scene) => [...scene.querySelectorAll("[type=range]")].map((slider) => {
   slider.scrollIntoView({ block: "end", behavior: "instant" });
+  // On a phone's side the sliders stand beside the plot, so a reader has scrolled that to the top first.
+  const { top } = scene.querySelector(".explorer-plot").getBoundingClientRect();
+  if (innerWidth > innerHeight) scrollBy({ top: Math.max(0, top - 60), behavior: "instant" });
   const shows = (part, share) => {
     const { x, y, width, height } = part.getBoundingClientRect();
     return part.contains(document.elementFromPoint(x + width / 2, y + share * height));

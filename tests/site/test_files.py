@@ -16,7 +16,7 @@ from lxml import etree
 from pybtex.database import parse_string
 
 from lakevic import __version__, papers
-from lakevic.ledger.collect import collect, to_csv
+from lakevic.ledger.collect import collect, shown, to_csv
 from lakevic.site import notebooks
 
 BOOK = Path(__file__).resolve().parents[2] / "book"
@@ -69,7 +69,7 @@ def test_the_ledger_is_the_one_that_the_stored_notebooks_hold_byte_for_byte(site
     ]
     keys = dict.fromkeys(row["paper"] for row in rows)
     assert sorted(keys) == papers.keys()
-    assert (site / "ledger.csv").read_bytes() == to_csv(collect(outputs, keys)).encode("utf-8")
+    assert (site / "ledger.csv").read_bytes() == to_csv(collect(shown(outputs), keys)).encode("utf-8")
 
 
 def test_each_row_keeps_the_ledgers_rules(rows):

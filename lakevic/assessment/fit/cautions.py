@@ -12,7 +12,7 @@ from lakevic.assessment.series import Floats
 from lakevic.assessment.wording import listed, listed_years, quoted
 
 HIGH_START, HIGH_R = 2.0, 1.5
-FEW_OBSERVATIONS, FEW_REPLICATES = 15, 200
+FEW_OBSERVATIONS, SHORT_INDEX, FEW_REPLICATES = 20, 15, 200
 EARLY_END = 3
 WILD = 4.0
 # The median absolute value of a standard normal variable.
@@ -73,7 +73,7 @@ def _wild_observations(fit: Fit) -> Iterator[str]:
     limit = max(WILD, (2 * np.log(100 * fit.n)) ** 0.5)
     for name, size in sizes.items():
         # A short index says little about its own spread.
-        typical = max(np.nanmedian(size), pooled if np.isfinite(size).sum() < FEW_OBSERVATIONS else 0)
+        typical = max(np.nanmedian(size), pooled if np.isfinite(size).sum() < SHORT_INDEX else 0)
         if (wild := size > limit * max(typical / NORMAL_MEDIAN, NEGLIGIBLE)).any():
             yield (
                 f"The index {quoted(name)} is wild in {listed_years(fit.series.years[wild])}, over "

@@ -10,7 +10,6 @@ from lakevic.assessment.fit.search import refine, search
 from lakevic.assessment.fit.solution import Solution, estimates
 from lakevic.assessment.records import Peel
 from lakevic.assessment.series import FEWEST_OBSERVATIONS, Floats
-from lakevic.models.nakiyende2015 import bmsy, umsy
 
 PEELS = 5
 # With more observations than this over all refits, each starts from the full fit alone.
@@ -65,15 +64,8 @@ def refits(solution: Solution) -> Refits:
         best = search(reduced, profile=False, also=start)[0]
     B = reduced.biomass(best)[0]
     values = estimates(best.theta, B, series.catch)
-    peels = []
-    for k, end in enumerate(ends):
-        biomass = B[:end, k] * series.catch.max()
-        u = series.catch[:end] / biomass
-        peels.append(
-            Peel(series.years[:end], biomass, u, biomass / bmsy(values["K"][k]), u / umsy(values["r"][k]))
-        )
     return Refits(
-        tuple(peels),
+        tuple(Peel(series.years[:end], B[:end, k] * series.catch.max()) for k, end in enumerate(ends)),
         [reduced.fitted(B[:, [k]], best.data[[k]])[:, end, 0] for k, end in enumerate(ends)],
         {name: {key: values[key][k] for key in values} for k, name in enumerate(dropped, len(ends))},
     )

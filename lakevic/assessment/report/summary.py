@@ -4,9 +4,7 @@ The estimates are laid out as Table 2 of Nakiyende (2015).
 """
 
 import math
-import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import partial
 from itertools import chain
 from typing import Any, Literal, NamedTuple
 
@@ -34,9 +32,9 @@ _ROWS = {
 
 
 class Block(NamedTuple):
-    """A paragraph, or a label with its items, which for a table are its rows. Text has no figures."""
+    """A paragraph, or a label with its items, which for a table are its rows."""
 
-    kind: Literal["title", "heading", "text", "alert", "list", "failed", "table", "folded", "figures"]
+    kind: Literal["title", "text", "alert", "list", "table"]
     text: str
     items: Sequence[Any] = ()
 
@@ -62,8 +60,10 @@ def shown(key: str, *values: float | None) -> str:
     return f"{texts[0]} or more" if texts[0] else f"{texts[1]} or less" if texts[1] else "not determined"
 
 
-def title(result: Findings) -> str:
-    """The stock and its years."""
+def title(result: Findings | Mapping[str, Findings | Failure]) -> str:
+    """The stock and its years, or how many stocks there are."""
+    if not isinstance(result, Findings):
+        return f"Schaefer assessments of {len(result)} stocks"
     stock = f" of {result.series.stock}" if result.series.stock else ""
     return f"Schaefer assessment{stock}, {result.series.years[0]}-{result.series.years[-1]}"
 
@@ -179,7 +179,7 @@ def notes(result: Findings | Failure) -> list[str]:
 
 def of_stocks(results: Mapping[str, Findings | Failure]) -> Iterator[Block]:
     """The summary of several stocks."""
-    yield Block("title", f"Schaefer assessments of {len(results)} stocks")
+    yield Block("title", title(results))
     yield from comparison(results)
     yield from (Block("list", name, notes(result)) for name, result in results.items())
     yield from _read(result for result in results.values() if isinstance(result, Findings))
@@ -188,15 +188,7 @@ def of_stocks(results: Mapping[str, Findings | Failure]) -> Iterator[Block]:
 
 def as_text(blocks: Iterable[Block]) -> str:
     """The blocks as the command prints them."""
-    wrap = partial(textwrap.fill, width=100, break_long_words=False, break_on_hyphens=False)
-    parts = []
-    for kind, label, items in blocks:
-        if kind == "table":
-            parts.append(_aligned(items))
-        elif kind != "list" or items:
-            bullets = [wrap(item, initial_indent="- ", subsequent_indent="  ") for item in items]
-            parts.append("\n".join([wrap(label) + ":" * bool(items), *bullets]))
-    return "\n\n".join(parts).replace("\n\nStatus: ", "\nStatus: ")
+    return render("summary.txt", blocks=blocks, aligned=_aligned).rstrip()
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:
@@ -208,13 +200,13 @@ def _aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("   ".join(row).rstrip() for row in zip(*columns, strict=True))
 
 
-def as_html(blocks: Iterable[Block], template: str = "blocks.html", **values: Any) -> str:
-    """The blocks for a notebook, or in another of the package's templates. Every value is escaped."""
+def render(template: str, **values: Any) -> str:
+    """One of the templates beside this module, filled in. In HTML, every value is escaped."""
     from jinja2 import Environment, PackageLoader
 
     loader = PackageLoader("lakevic.assessment.report")
     environment = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    return environment.get_template(template).render(blocks=blocks, **values)
+    return environment.get_template(template).render(values)
 
 
 def _noise(result: Findings) -> str:

@@ -36,11 +36,6 @@ def script(key: str, scenes: list[Scene]) -> str:
     )
 
 
-def _symbol_text(name: str) -> str:
-    """A symbol in plain text, with Greek letters and subscripts."""
-    return sympy.pretty(sympy.Symbol(name), use_unicode=True)
-
-
 def _scene(scene: Scene) -> str:
     writer, model = _Writer(), scene.system.model
     fields = {
@@ -58,7 +53,9 @@ def _scene(scene: Scene) -> str:
     given = {spec.t, spec.t_zero, spec.t_first, ROOT, *model.states}
     names = sorted({*map(str, writer.symbols - given), *(slider.name for slider in scene.sliders)})
     presets = [dict(zip(names, row, strict=True)) for row in zip(*map(scene.values, names), strict=True)]
-    symbols = {name: _symbol_text(name) for name in [*names, *map(str, model.states)]}
+    symbols = {
+        name: sympy.pretty(sympy.Symbol(name), use_unicode=True) for name in [*names, *map(str, model.states)]
+    }
     return f"{{presets: {writer.write(presets)},\nsymbols: {writer.write(symbols)},\n...{formulas}}}"
 
 

@@ -30,9 +30,6 @@ def write(folder: Path) -> None:
         raise BuildError(f"the package's archives could not be built:\n{run.stderr}")
 
 
-def install(site: Path, page: str, extra: str = "") -> str:
-    """Links to the archives for the page of this name, and the line that installs one with an `extra`."""
-    wheel, source = (next(site.glob(f"downloads/lakevic-*{end}"), None) for end in (".whl", ".tar.gz"))
-    return raw_html(
-        render("install.html", up="../" * page.count("/"), wheel=wheel, source=source, extra=extra)
-    )
+def install(site: Path, page: str) -> str:
+    """Links to the archives for the page of this name, and the line that installs one."""
+    return raw_html(render("install.html", page=page, folder=site / "downloads"))

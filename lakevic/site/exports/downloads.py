@@ -59,18 +59,8 @@ def listing(site: Path, name: str, is_chapter: bool) -> str:
     def files(pattern: str) -> list[str]:
         return sorted(path.relative_to(site).as_posix() for path in site.glob(pattern))
 
-    key = Path(name).name
     return section(
-        "Downloads",
-        "downloads.html",
-        page=name,
-        supplement_of=is_chapter and key,
-        notebook=files(f"downloads/{_notebook_file(name)}"),
-        student=files(f"downloads/{_notebook_file(name, '-student')}"),
-        wheel=files("downloads/*.whl"),
-        checks=files(f"downloads/{_notebook_file(name.replace('/', '/checks/', 1))}"),
-        data=files(f"data/{'samples' if key == 'assess' else key}/*"),
-        models=files(f"downloads/{key}-*.xml"),
+        "Downloads", "downloads.html", page=name, is_chapter=is_chapter, files=files, notebook=_notebook_file
     )
 
 

@@ -72,12 +72,7 @@ def _bind(parts: list[Tag], listed: str, title: str, paper: str = "") -> str:
             link["href"] = link["data-public"]
             if not link["href"]:
                 link.unwrap()
-    contents = [
-        (heading.name, (part if heading.name == "h1" else heading.parent or part)["id"], heading.get_text())
-        for part in parts
-        for heading in part.select(listed)
-    ]
-    return render("printed.html", title=title, paper=paper, contents=contents, parts=map(str, parts))
+    return render("printed.html", title=title, paper=paper, listed=listed, parts=parts)
 
 
 def _article(site: Path, name: str) -> Tag:

@@ -18,9 +18,10 @@ from nbformat import NotebookNode, v4
 from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 
+from lakevic import atomic
 from lakevic.datafiles import shipped_sources
 from lakevic.errors import InputError
-from lakevic.site import atomic, notebooks
+from lakevic.site import notebooks
 from lakevic.site.explorer import spec
 from lakevic.site.folder import output, record
 from lakevic.site.folder.record import checksum

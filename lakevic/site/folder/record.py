@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from lakevic.site import atomic
+from lakevic import atomic
 
 OF_SOURCES = ".lakevic-sources.json"
 OF_SITE = ".lakevic-site.json"

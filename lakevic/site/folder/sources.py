@@ -1,11 +1,10 @@
 """Write the book's sources into a reader's folder, without touching what the reader has edited."""
 
-import hashlib
 import re
 from pathlib import Path
 
+from lakevic import atomic
 from lakevic.datafiles import shipped_sources
-from lakevic.site import atomic
 from lakevic.site.folder import record
 from lakevic.site.folder.published import book_files
 from lakevic.site.folder.record import checksum
@@ -32,11 +31,11 @@ def write(folder: Path) -> list[str]:
         return []
     written = record.read(folder / record.OF_SOURCES)
     found = {name: atomic.content(folder / name) for name in book_files(shipped)}
-    kept = []
-    for name, content in found.items():
-        ours = (checksum(shipped / name), written.get(name))
-        if content is not None and hashlib.sha256(content).hexdigest() not in ours:
-            kept.append(name)
+    kept = [
+        name
+        for name in found
+        if checksum(folder / name) not in ("", checksum(shipped / name), written.get(name))
+    ]
     for name, content in found.items():
         # A fresh half of a notebook's pair would count as an edit, and clash with the reader's in the other.
         if _page(name) not in map(_page, kept):

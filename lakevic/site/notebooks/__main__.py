@@ -30,19 +30,18 @@ def sync(names: list[str]) -> None:
 
 
 def _named(book: Path, names: list[str]) -> list[Path]:
-    pages = {page.relative_to(book).with_suffix("").as_posix(): page for page in notebooks.find(book)}
+    pages = notebooks.find(book)
     if not pages:
         raise InputError("there is no notebook in ./book: run this in the book's folder")
     chosen = []
     for name in names:
         path = Path(re.sub(r"\.(md|ipynb)$", "", name) + ".md")
-        found = [
-            page for page in pages.values() if page.resolve() in (path.resolve(), (book / path).resolve())
-        ]
+        found = [page for page in pages if page.resolve() in (path.resolve(), (book / path).resolve())]
         if not found:
-            raise InputError(f"there is no notebook {name!r} in ./book; the names are {', '.join(pages)}")
+            known = ", ".join(page.relative_to(book).with_suffix("").as_posix() for page in pages)
+            raise InputError(f"there is no notebook {name!r} in ./book; the names are {known}")
         chosen += found
-    return chosen or list(pages.values())
+    return chosen or pages
 
 
 if __name__ == "__main__":

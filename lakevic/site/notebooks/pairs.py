@@ -16,8 +16,8 @@ import numpy as np
 from nbformat import NotebookNode, v4
 from PIL import Image
 
+from lakevic import atomic
 from lakevic.errors import InputError
-from lakevic.site import atomic
 
 _FRONT_MATTER = re.compile(r"---\n.*?^---\n", re.DOTALL | re.MULTILINE)
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}

@@ -2,19 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from html import escape
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from nbformat import NotebookNode, v4
 
-from lakevic.ledger import differences, markup
-from lakevic.ledger.collect import shown
 from lakevic.ledger.result import Result
 from lakevic.site import notebooks
 from lakevic.site.pages import figures
 from lakevic.site.pages.templating import parts, raw_html, section
-
-_KINDS = {"table": "Tables", "appendix": "Tables", "fig": "Figures", "eq": "Equations"}
 
 
 def forward_claims(chapter: NotebookNode, key: str) -> None:
@@ -33,9 +28,9 @@ def fold_solutions(notebook: NotebookNode) -> None:
             }
 
 
-def mark_differences(notebook: NotebookNode, results: Sequence[Result]) -> None:
-    """Link the printed numbers of a chapter's tables, and mark the numbers and terms that differ."""
-    by_id = {escape(result.id): result for result in results}
+def link_numbers(notebook: NotebookNode, results: Sequence[Result]) -> None:
+    """Link the printed numbers of a chapter's tables, and mark those that differ."""
+    by_id: dict[str, Result] = {escape(result.id): result for result in results}
 
     def marked(link: re.Match[str]) -> str:
         return str(parts.printed_number(by_id[link[1]], Markup(link[2]))) if link[1] in by_id else link[0]
@@ -44,10 +39,6 @@ def mark_differences(notebook: NotebookNode, results: Sequence[Result]) -> None:
         html = re.sub(r'<a data-claim="([^"]+)">(.*?)</a>', marked, data["text/html"])
         if "&nbsp;✗" in html and html != data["text/html"]:
             html += str(parts.key_to_differs())
-        for result in shown([{"data": data}]):
-            html = html.replace(
-                markup.results_html([result]), markup.results_html([differences.marked(result)])
-            )
         data["text/html"] = html
 
 
@@ -61,10 +52,8 @@ def finder(chapter: NotebookNode, results: Sequence[Result]) -> str:
             anchor = place.replace(" ", "-")
             local = [f"#{name}" for name in (anchor, figures.without_panel(anchor)) if name in here]
             addresses.setdefault(place, local[0] if local else result.address)
-    groups: dict[str, dict[str, str]] = {heading: {} for heading in _KINDS.values()}
-    for place in sorted(addresses.keys() - {"text"}, key=_order):
-        groups[_KINDS[place.split()[0]]][place] = addresses[place]
-    return section("Find a table, figure or equation", "finder.html", groups=groups)
+    places = sorted(addresses, key=_order)
+    return section("Find a table, figure or equation", "finder.html", places=places, address_of=addresses)
 
 
 def _order(place: str) -> tuple[bool, list[int], str]:

@@ -75,13 +75,3 @@ def bibtex(part: str = "", page: str = "") -> str:
     lines = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items() if value)
     head = f"@incollection{{lakevic-{Path(page).stem}" if part else "@misc{lakevic"
     return f"{head},\n{lines}}}"
-
-
-def section(root: Path, key: str, title: str) -> str:
-    """The section of a paper's chapter that says how to cite it, in Markdown."""
-    paper = paper_names(root).get(key)
-    cited = f"{title}: a reproduction of {paper}" if paper else title, f"book/{key}.html"
-    return (
-        f"\n## Cite this chapter\n\n> {text(*cited)}\n\nPlease cite [the paper](references.md) too."
-        f"\n\n```bibtex\n{bibtex(*cited)}\n```\n"
-    )

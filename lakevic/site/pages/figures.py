@@ -10,7 +10,6 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from lakevic.display import SVG_MIME
-from lakevic.ledger.markup import figure_marker
 from lakevic.site import notebooks
 from lakevic.site.pages.templating import parts
 from lakevic.typeset import anchor_of
@@ -60,4 +59,4 @@ def borrow(checks: NotebookNode, chapter: NotebookNode, key: str) -> None:
         return parts.borrowed_figure(drawings[anchor], key, anchor) if anchor in drawings else ""
 
     for data in notebooks.html_outputs(checks):
-        data["text/html"] = re.sub(figure_marker("(.+?)"), drawing, data["text/html"])
+        data["text/html"] = re.sub("<!-- figure (.+?) -->", drawing, data["text/html"])

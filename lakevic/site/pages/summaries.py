@@ -3,15 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from lakevic.datafiles import NUMBER
-from lakevic.ledger import markup
-from lakevic.ledger.markup import count as count
-from lakevic.ledger.markup import link as link
+from lakevic.ledger.counts import count as count
 from lakevic.ledger.numbers import for_a_reader
 from lakevic.ledger.result import Result
 from lakevic.ledger.row import VERDICTS, Cause
 from lakevic.site.pages.templating import render
+from lakevic.templating import cards
 
-_STANDINGS = ("stand", "stand with a condition", "do not stand", "cannot be checked")
+link = cards.link
 
 
 def ledger(results: Sequence[Result], titles: Mapping[str, str]) -> str:
@@ -21,11 +20,7 @@ def ledger(results: Sequence[Result], titles: Mapping[str, str]) -> str:
 
 def conclusions(results: Iterable[Result], key: str) -> str:
     """One paper's conclusions, under whether they stand. Those that fall by one slip are one entry."""
-    groups: dict[str, dict[object, list[Result]]] = {standing: {} for standing in _STANDINGS}
-    for result in results:
-        if result.paper == key and result.conclusion:
-            groups[_standing(result)].setdefault(result.cause or result.id, []).append(result)
-    return render("conclusions.html", groups=groups, corrected=_corrected)
+    return render("conclusions.html", results=results, key=key, corrected=_corrected)
 
 
 def overview(results: Sequence[Result], titles: Mapping[str, str]) -> str:
@@ -46,15 +41,9 @@ def _slips(results: Iterable[Result], key: str) -> dict[Cause, list[Result]]:
     return slips
 
 
-def _standing(result: Result) -> str:
-    stands, conditional, falls, unknown = _STANDINGS
-    otherwise = conditional if result.proviso else stands
-    return {"differs": falls, "not checkable": unknown}.get(result.verdict, otherwise)
-
-
 def _corrected(result: Result) -> str:
     """What we obtain as HTML, with a number rounded for a reader."""
     if result.kind != "number":
-        return markup.computed_html(result)
+        return cards.computed(result)
     # A damaged number has no value to tell ours apart from.
     return for_a_reader(float(result.computed), result.printed if NUMBER.fullmatch(result.printed) else "0")

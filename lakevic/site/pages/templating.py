@@ -3,23 +3,14 @@
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
 
 from lakevic import __version__
-from lakevic.ledger import markup
 from lakevic.site.pages import addresses, citations
-from lakevic.typeset import place_label, text_html
+from lakevic.templating import TEMPLATES, cards
 
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("lakevic.site.pages"),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_TEMPLATES.filters |= {"place": place_label, "text": lambda text: Markup(text_html(text))}
+_TEMPLATES = TEMPLATES.overlay(loader=jinja2.PackageLoader("lakevic.site.pages"))
 _TEMPLATES.globals |= {
-    "markup": markup,
+    "cards": cards,
     "addresses": addresses,
     "citations": citations,
     "version": __version__,

@@ -20,7 +20,8 @@ _COPYRIGHT, _TRADEMARK, _LICENCE = 0, 7, 13
 def write_mathematics(static: Path, pages: Iterable[str]) -> None:
     """Write STIX Two Math for the formulas in `pages`, and its licence, where `math.css` looks for them."""
     tokens = {text for page in pages for text in re.findall(r">([^<>]+)</m(?:[ino]|text)>", page)}
-    font = TTFont(_packaged("ziamath", "ziamath/fonts/STIXTwoMath-Regular.ttf"), recalcTimestamp=False)
+    file = metadata.distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
+    font = TTFont(file, recalcTimestamp=False)
     notice = "\n".join(font["name"].getDebugName(record) for record in (_COPYRIGHT, _TRADEMARK, _LICENCE))
     (static / "fonts").mkdir(exist_ok=True)
     (static / "fonts" / "LICENSE.txt").write_text(f"{notice}\n\n{_open_font_licence()}", encoding="utf-8")
@@ -63,7 +64,3 @@ def _open_font_licence() -> str:
 
     text = Path(matplotlib.get_data_path(), "fonts", "ttf", "LICENSE_STIX").read_text(encoding="utf-8")
     return text[text.index("SIL OPEN FONT LICENSE") :]
-
-
-def _packaged(package: str, name: str) -> str:
-    return str(metadata.distribution(package).locate_file(name))

@@ -46,7 +46,7 @@ def _write(app: Sphinx, error: Exception | None, results: Sequence[Result]) -> N
     pages = [
         {
             "page": page,
-            "kind": _kind(page, keys),
+            "ofPaper": Path(page).name in keys,
             "title": app.env.titles[page].astext(),
             "cited": cited.get(Path(page).name, ""),
             "passages": list(_passages(Path(app.outdir, f"{page}.html"), claims)),
@@ -55,13 +55,6 @@ def _write(app: Sphinx, error: Exception | None, results: Sequence[Result]) -> N
     ]
     index = json.dumps(pages, ensure_ascii=False, separators=(",", ":"))
     Path(app.outdir, INDEX).write_text(f"window.bookIndex = {index};\n", encoding="utf-8")
-
-
-def _kind(page: str, keys: set[str]) -> str:
-    folder, _, name = page.rpartition("/")
-    if name in keys:
-        return "chapter" if folder == "book" else "checks"
-    return name if name in ("errata", "api") else "page"
 
 
 def _passages(page: Path, claims: Mapping[str, Result]) -> Iterator[dict[str, Any]]:

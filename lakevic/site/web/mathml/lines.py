@@ -6,6 +6,7 @@ A part that is too long is a box of smaller parts, so a line breaks inside a ter
 from html import escape
 from xml.etree.ElementTree import Element
 
+from lakevic.site.pages import templating
 from lakevic.site.web.mathml import tree
 from lakevic.site.web.mathml.tree import Row
 
@@ -134,20 +135,10 @@ def _drawn(node: Element, display: bool) -> str:
     if node.get("class") == tree.DIFFERS:
         return f'<span class="{tree.DIFFERS}">{_parts(list(node), display)}</span>'
     if node.tag == "msqrt":
-        inside = _parts(tree.row_of(tree.element("mrow", node)), display)
-        return f'<span class="root">{_unseen("√(")}{inside}{_unseen(")")}</span>'
+        return str(templating.parts.root(_parts(tree.row_of(tree.element("mrow", node)), display)))
     if node.tag == "mfrac" and not node.attrib:
-        above, below = (_parts(tree.row_of(part), False) for part in node)
-        return (
-            f'<span class="fraction"><span><span>{_unseen("(")}{above}</span></span>'
-            f"<span>{_unseen(')/(')}{below}{_unseen(')')}</span></span>"
-        )
+        return str(templating.parts.fraction(*(_parts(tree.row_of(part), False) for part in node)))
     return ""
-
-
-def _unseen(text: str) -> str:
-    """What a screen reader or a copy gets in place of a drawn line."""
-    return f'<span class="unseen">{text}</span>'
 
 
 def _aligned(table: Element) -> str:

@@ -85,9 +85,7 @@ def _is_money(before: str, tex: str, after: str) -> bool:
 def _joined(formula: str) -> str:
     """The TeX that `typeset.formula_html` cut into pieces for JupyterLab."""
     pieces = (unescape(piece).removeprefix(r"\displaystyle ") for piece in re.findall(_SPAN, formula))
-    tex = "".join(piece.removeprefix("{}") for piece in pieces)
-    paired = tex.count(r"\Bigl(") == tex.count(r"\Bigr)")
-    return tex.replace(r"\Bigl(", r"\left(").replace(r"\Bigr)", r"\right)") if paired else tex
+    return "".join(piece.removeprefix("{}") for piece in pieces)
 
 
 def _formula(root: Element) -> str:

@@ -13,6 +13,10 @@ const words = terms(asked);
 const beside = named ? terms(asked.replace(PLACE, " ")) : words;
 const digits = (text) => text.replace(/[,\s]/g, "").replace("−", "-");
 const has = (text, wanted) => wanted.every((word) => text.search(pattern([word])) >= 0);
+function kind({ page, ofPaper }) {
+  if (ofPaper) return page.includes("/checks/") ? "checks" : "chapter";
+  return /^book\/(errata|api)$/.exec(page)?.[1] ?? "page";
+}
 const names = ({ page, title, cited }) => `${page.replace("book/", "")} ${title} ${cited}`;
 
 // A query may name a page outright, or a claim: by its id, its printed number or its place in the paper.
@@ -20,10 +24,10 @@ function directScore(page, passage) {
   const { id, number, places = [], heading, text } = passage;
   if (id && [id, passage.anchor].includes(query.toLowerCase())) return 3000;
   if (number && digits(number) === digits(query)) return 2500;
-  if (!place && words.length && passage === page.passages.find((first) => !first.id) && has(names(page), words)) return 1000 + WEIGHT[page.kind];
+  if (!place && words.length && passage === page.passages.find((first) => !first.id) && has(names(page), words)) return 1000 + WEIGHT[kind(page)];
   if (!place || !has(`${names(page)} ${heading} ${text}`, beside)) return 0;
   const inHeading = PLACE.exec(heading);
-  if (!id && page.kind === "chapter" && inHeading?.[5] === named[5] && heading.toLowerCase().includes(place.split(" ")[0])) return 2400;
+  if (!id && kind(page) === "chapter" && inHeading?.[5] === named[5] && heading.toLowerCase().includes(place.split(" ")[0])) return 2400;
   if (id === place.replace(/[ .]/g, "-")) return 2300;
   if (places.includes(place)) return 2200;
   return places.some((other) => other.replace(/[a-z]$/, "") === place) ? 2100 : 0;
@@ -34,7 +38,7 @@ function wordScore(page, { id, heading, text }) {
   const count = own.match(pattern(words))?.length ?? 0;
   if (!count || !has(`${names(page)} ${own}`, words)) return 0;
   const phrase = words.length > 1 && own.toLowerCase().includes(query.toLowerCase());
-  return 1 + WEIGHT[id ? "claim" : page.kind] + 60 * has(heading, words) + 150 * phrase + 150 * has(own, words) + 3 * Math.min(count, 10);
+  return 1 + WEIGHT[id ? "claim" : kind(page)] + 60 * has(heading, words) + 150 * phrase + 150 * has(own, words) + 3 * Math.min(count, 10);
 }
 
 function excerpt(text) {
