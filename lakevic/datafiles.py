@@ -102,8 +102,8 @@ def numbered_rows(path: Path, columns: Iterable[str]) -> dict[int, dict[str, str
         if len(row) != len(header):
             raise fault(
                 path,
-                f"row {number}, {header[0]} {row[0]}",
-                f"has {len(row)} cells, and the header {len(header)}",
+                f"{header[0]} {row[0]}",
+                f"row {number} has {len(row)} cells, and the header {len(header)}",
             )
     return {number: dict(zip(header, row, strict=True)) for number, row in rows.items()}
 

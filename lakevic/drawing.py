@@ -23,6 +23,7 @@ def load_matplotlib(*, keep_backend: bool) -> None:
     )
     with _quiet(), mock.patch.dict(os.environ, variables), elsewhere:
         import matplotlib.font_manager
+        import matplotlib.style  # noqa: F401
 
         # Where it was imported before, undo what a file set, but not what the program has set since.
         for key, value in dict.items(matplotlib.rcParamsOrig):

@@ -46,7 +46,7 @@ def test_a_format_is_obeyed_by_whole_numbers_and_a_year_needs_none():
 
 def test_a_script_prints_its_tables_and_shows_its_figures_without_ipython():
     program = """
-import sys; sys.modules["IPython.display"] = None
+import os, sys; sys.modules["IPython.display"] = None; os.environ["MPLBACKEND"] = "agg"
 import matplotlib.pyplot as plt, pandas as pd
 from lakevic import display, papers
 from lakevic.ledger import Ledger

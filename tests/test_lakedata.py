@@ -15,7 +15,7 @@ HEADER = "stock,year,cpue,trawl,acoustic,source\n"
         ("", "column stock: the header"),
         (HEADER, "stock: the table has no rows"),
         (HEADER.replace(",", ";") + "perch;2000;1;;;simulated\n", "column stock: the header"),
-        (HEADER + "perch,2000,1,5,,,simulated\n", "row 2, stock perch: has 7 cells"),
+        (HEADER + "perch,2000,1,5,,,simulated\n", "stock perch: row 2 has 7 cells"),
         (HEADER + "carp,2000,1,,,simulated\n", "row 2, stock"),
         (HEADER + "perch,2020,1,,,simulated\n", "row 2, year"),
         (HEADER + "perch,2000,-1,,,simulated\n", "row 2, cpue"),

@@ -3,6 +3,7 @@
 import string
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 
 from lakevic.datafiles import fault, read_entries, shipped_twin
 from lakevic.ledger.row import Cause
@@ -20,7 +21,7 @@ def read_causes(paper: Paper) -> dict[str, Cause]:
     """A paper's causes by name, ranked in the order of its file. The release's fill any gap or weight."""
     own = paper.folder / "causes.toml"
     causes: dict[str, Cause] = {}
-    for path in (path for path in dict.fromkeys([own, shipped_twin(own)]) if path.exists()):
+    for path in filter(Path.exists, [own, shipped_twin(own)]):
         for name, entry in read_entries(path, _KEYS, _EXTRAS).items():
             try:
                 cause = Cause(**entry, rank=len(causes) + 1)

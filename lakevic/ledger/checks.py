@@ -324,7 +324,7 @@ def _judge_formula(
         found = counterexample(printed)
     except equations.UndecidedError as error:
         raise equations.UndecidedError(f"{claim.id}: {error}") from None
-    fields = {
+    fields: dict[str, Any] = {
         "verdict": _verdict(not found),
         "counterexample": found or "",
         "remark": remark,
@@ -332,13 +332,23 @@ def _judge_formula(
     }
     if found and corrected:
         lines = (corrected,) if isinstance(corrected, str) else corrected
-        trees = list(map(formulas.parse, lines))
         with contextlib.suppress(equations.UndecidedError):
-            if not counterexample(trees):
-                differences.mark(printed, trees)
-                return fields | {"computed": "; ".join(lines), "computed_tex": _typeset(trees)}
+            if not counterexample(list(map(formulas.parse, lines))):
+                return fields | _boxed(printed, "; ".join(lines))
         fields["remark"] = f"{remark} {STALE_CORRECTION}".strip()
-    return fields | _obtained(ours)
+    fields |= _obtained(ours)
+    # SymPy's own layout can be compared too, unless it is beyond the notation of a transcription.
+    with contextlib.suppress(ValueError):
+        if found and _typeset([formulas.parse(fields["computed"])]) == fields.get("computed_tex"):
+            return fields | _boxed(printed, fields["computed"])
+    return fields
+
+
+def _boxed(printed: list[ast.Compare], text: str) -> dict[str, Any]:
+    """Our formulas, with boxes round the terms that differ. Those of `printed` get boxes too."""
+    trees = list(map(formulas.parse, text.split("; ")))
+    differences.mark(printed, trees)
+    return {"computed": text, "computed_tex": _typeset(trees)}
 
 
 def _obtained(ours: Any) -> dict[str, Any]:

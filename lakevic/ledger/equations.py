@@ -109,7 +109,7 @@ def _same_sign(printed: sympy.Expr, ours: sympy.Expr) -> bool:
 
 
 def _symbols(expressions: Any) -> list[sympy.Symbol]:
-    return sorted(set().union(*(expression.free_symbols for expression in expressions)), key=str)
+    return sorted(sympy.Tuple(*expressions).free_symbols, key=str)
 
 
 def _points(symbols: list[sympy.Symbol], at: Values, count: int) -> Iterator[_Point]:

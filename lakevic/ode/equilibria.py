@@ -128,8 +128,9 @@ def _standing_doubts(field: Field) -> list[str]:
 def _shaping(field: Field) -> dict[sympy.Symbol, range]:
     """The parameters that change the form of a rate at some values: a whole exponent, or 0 in x/(A + x)."""
     shaping: dict[sympy.Symbol, range] = {}
-    powers = [power for rate in field.rates.values() for power in rate.atoms(sympy.Pow)]
-    for power in (power for power in powers if power.base.has(*field.states)):
+    for power in sympy.Tuple(*field.rates.values()).atoms(sympy.Pow):
+        if not power.base.has(*field.states):
+            continue
         if power.exp.is_negative and power.base.is_Add:
             shaping |= dict.fromkeys(power.base.free_symbols - shaping.keys(), range(1))
         shaping |= dict.fromkeys(power.exp.free_symbols, range(9))
@@ -154,8 +155,8 @@ def _forms(
 
 
 def _smooth_forms(rates: Rates) -> Iterator[Rates]:
-    rules = [rule for rate in rates.values() for rule in rate.atoms(sympy.Piecewise)]
-    if not (rules := [rule for rule in rules if rule.has(*rates)]):
+    rules = [rule for rule in sympy.Tuple(*rates.values()).atoms(sympy.Piecewise) if rule.has(*rates)]
+    if not rules:
         yield rates
         return
     rule = max(rules, key=sympy.default_sort_key)
@@ -185,7 +186,7 @@ def _is_rational(rates: Rates) -> bool:
 
 
 def _is_undefined(face: Rates) -> bool:
-    return any(rate.has(sympy.nan, sympy.zoo) for rate in face.values())
+    return sympy.Tuple(*face.values()).has(sympy.nan, sympy.zoo)
 
 
 def _require_defined(field: Field, known: exact.Known) -> None:
@@ -201,7 +202,7 @@ def _require_defined(field: Field, known: exact.Known) -> None:
 
 @functools.lru_cache(maxsize=64)
 def _constant_parts(field: Field) -> list[sympy.Expr]:
-    parts = set().union(*(rate.atoms(sympy.Pow, sympy.log) for rate in field.rates.values()))
+    parts = sympy.Tuple(*field.rates.values()).atoms(sympy.Pow, sympy.log)
     return sorted((part for part in parts if not part.has(*field.states)), key=str)
 
 

@@ -93,7 +93,7 @@ class Model:
     @cached_property
     def parameters(self) -> tuple[sympy.Symbol, ...]:
         """Every other symbol in the rates, in order of name."""
-        symbols = set().union(*(rate.free_symbols for rate in self.rates.values()))
+        symbols = sympy.Tuple(*self.rates.values()).free_symbols
         return tuple(sorted(symbols - set(self.states), key=str))
 
     @cached_property

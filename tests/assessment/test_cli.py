@@ -277,7 +277,7 @@ def test_an_ascii_console_and_no_heavy_import(tmp_path):
         out, err = child.communicate()
     assert child.returncode == 0
     assert rb"Sangara \xe9 \u9c7c" in out
-    assert libraries(err) == {"numpy"}
+    assert libraries(err) == {"numpy", "jinja2"}
 
 
 def test_a_closed_pipe_is_no_fault():

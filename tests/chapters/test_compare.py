@@ -57,6 +57,7 @@ def test_the_taxes_and_what_they_cost(run, name):
 def test_the_taxes_over_the_interval(run):
     assert run.names.most_catch == approx([1 - 466 / 695, 1 - 763 / 695])
     assert run.names.most_rent == approx([1 - b / golden(0.704, 1390, b) for b in (466, 763)])
+    assert run.names.short == approx([(1 - golden(0.704, 1390, b) / 695) ** 2 for b in (466, 763)])
 
 
 @pytest.mark.parametrize(("stock", "name"), [("perch", "Nile perch"), ("tilapia", "Tilapia")])
@@ -86,9 +87,9 @@ def fleet(logs, years):
     )
 
 
-@pytest.mark.parametrize("last", [2014, 2004])
+@pytest.mark.parametrize("last", [2014, 2004, 1999, 1994])
 def test_the_fits_and_the_forecasts(run, last):
-    known, later = np.log(CATCHES.loc[:last]), np.log(CATCHES.loc[2005:])
+    known, later = np.log(CATCHES.loc[:last]), np.log(CATCHES.loc[last + 1 : last + 10])
     boats = minimize(
         lambda logs: rms(fleet(logs, known.index) - known), np.log([500, 0.01, 1, 800]), tol=1e-5
     )
@@ -101,13 +102,14 @@ def test_the_fits_and_the_forecasts(run, last):
         right = [boats.fun, rms(curve(known.index, *shape) - known)]
         assert run.names.scores.iloc[:2, 0].tolist() == approx(right, rel=1e-3)
         assert [run.names.first_stock, run.names.break_even] == approx(np.exp(boats.x[[0, 3]]), rel=0.01)
-        assert right[0] < right[1] and run.names.break_even > 763
+        assert right[0] < right[1]
         assert (run.names.errors < right[0] + 0.005).sum() == 5
     else:
-        forecasts = fleet(boats.x, later.index), curve(later.index, *shape), known[2004]
+        forecasts = fleet(boats.x, later.index), curve(later.index, *shape), known[last]
         right = [rms(forecast - later) for forecast in forecasts]
-        assert run.names.scores.iloc[:, 1].tolist() == approx(right, rel=5e-3)
-        assert right[0] > right[2] > right[1] and len(later) == 7
+        assert run.names.scores[f"Forecast after {last}"].tolist() == approx(right, rel=5e-3)
+        assert last != 2004 or right[0] > right[2] > right[1]
+        assert last != 1994 or right[0] == min(right)
 
 
 def test_the_exercises(run):

@@ -179,7 +179,7 @@ def test_names_that_sympy_reserves_are_plain_symbols():
 
 def test_a_long_sum_may_wrap_but_a_matrix_keeps_its_brackets():
     long_sum = sum(sympy.symbols("a1:13"))
-    assert formula_html(expression_tex(x * long_sum)).count("<wbr>") > 2
+    assert formula_html(expression_tex(long_sum)).count("<wbr>") > 2
     matrix = formula_html(expression_tex(sympy.Matrix([[long_sum], [x]])))
     assert "<wbr>" not in matrix
     assert r"\left(" in matrix

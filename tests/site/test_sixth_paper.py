@@ -15,6 +15,7 @@ ROOT = Path(__file__).resolve().parents[2]
 KEY = "example2020"
 SITE, REPOSITORY = "https://fish.example.org/lake/", "https://github.com/example/lake"
 PAGES = f"chapters:\n- file: book/{KEY}\n  sections:\n  - file: book/checks/{KEY}\n- file: book/errata\n"
+PAGES += "- file: book/method\n"
 
 pytestmark = pytest.mark.xdist_group("sixth paper")
 
@@ -37,6 +38,7 @@ def built(tmp_path_factory):
         f"book/{KEY}.md": chapter,
         "book/index.md": "# Front\n",
         "book/references.md": "---\norphan: true\n---\n# References\n",
+        "book/method.md": "# Method\n\n## The weight of a slip\n",
         "_toc.yml": f"format: jb-book\nroot: book/index\n{PAGES}- file: book/references\n",
     }
     folder = tmp_path_factory.mktemp("sixth")

@@ -18,7 +18,7 @@ _ONLY_ON_SCREEN = (
     "#this-chapter-s-ledger details, #this-paper-s-ledger details,"
     "#downloads, #find-a-table-figure-or-equation"
 )
-_NOT_IN_A_SUPPLEMENT = "section:has(> .explorer), #explore, #your-turn, #exercises"
+_NOT_IN_A_SUPPLEMENT = "section:has(> .explorer), #explore, #your-turn, #exercises, #cite-this-chapter"
 
 
 def whole_book(site: Path, names: list[str]) -> Iterator[tuple[str, str]]:
@@ -34,6 +34,7 @@ def supplements(root: Path, site: Path, names: list[str]) -> Iterator[tuple[str,
     keys = (claims.parent.name for claims in sorted(root.glob("data/*/claims.toml")))
     for key in (key for key in keys if f"book/{key}" in names):
         chapter, paper = article(f"book/{key}"), cited.get(key, key)
+        citation = _part("How to cite", chapter.find(id=f"{key}--cite-this-chapter"), "cite--")
         for section in chapter.select(_NOT_IN_A_SUPPLEMENT.replace("#", f"#{key}--")):
             section.decompose()
         start = article("book/errata").find(id=f"errata--errata-{key}")
@@ -42,10 +43,8 @@ def supplements(root: Path, site: Path, names: list[str]) -> Iterator[tuple[str,
             _part("Errata", start and start.find_next("section"), f"errata--errata-{key}"),
             _tag(render("brief.html", rows=rows)) if rows else None,
             _part("Limits", article("book/method").find(id="method--limits"), "method--"),
-            _part("How to cite", chapter.find(id=f"{key}--cite-this-chapter"), "cite--"),
+            citation,
         ]
-        for section in chapter.select(f"#{key}--cite-this-chapter"):
-            section.decompose()
         parts = [chapter, *filter(None, ending)]
         about = citations.paper_title(root, key) or key
         yield addresses.supplement(key), _bind(parts, "h1, h2", f"A supplement to {paper}", about)

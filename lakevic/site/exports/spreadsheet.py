@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
@@ -25,7 +26,7 @@ def write(results: Iterable[Row], path: Path) -> None:
     sheet.append(COLUMNS)
     for result in results:
         sheet.append([ILLEGAL_CHARACTERS_RE.sub(" ", getattr(result, column)) for column in COLUMNS])
-    for cell in (cell for row in sheet.iter_rows() for cell in row):
+    for cell in chain(*sheet.rows):
         cell.data_type, cell.number_format = "s", "@"
     for cell, width in zip(sheet[1], _WIDTHS, strict=True):
         cell.font = Font(bold=True)

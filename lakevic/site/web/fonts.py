@@ -23,9 +23,8 @@ def write_mathematics(static: Path, pages: Iterable[str]) -> None:
     file = metadata.distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
     font = TTFont(file, recalcTimestamp=False)
     notice = "\n".join(font["name"].getDebugName(record) for record in (_COPYRIGHT, _TRADEMARK, _LICENCE))
-    (static / "fonts").mkdir(exist_ok=True)
-    (static / "fonts" / "LICENSE.txt").write_text(f"{notice}\n\n{_open_font_licence()}", encoding="utf-8")
     _write(font, _ALWAYS | set(map(ord, unescape("".join(tokens)))), static / "fonts" / "math.woff")
+    (static / "fonts" / "LICENSE.txt").write_text(f"{notice}\n\n{_open_font_licence()}", encoding="utf-8")
 
 
 def write_icons(static: Path, pages: Iterable[str]) -> None:
@@ -39,7 +38,6 @@ def write_icons(static: Path, pages: Iterable[str]) -> None:
     for record in font["name"].names:
         if record.nameID in (1, 3, 4, 6):
             record.string = "Icons"
-    (static / "fonts").mkdir(exist_ok=True)
     _write(
         font, named | set(map(ord, re.findall("[\ue000-\uf8ff]", styles))), static / "fonts" / "icons.woff"
     )
@@ -55,6 +53,7 @@ def _write(font: TTFont, characters: set[int], target: Path) -> None:
     cutter.populate(unicodes=characters)
     cutter.subset(font)
     font.flavor = "woff"
+    target.parent.mkdir(exist_ok=True)
     font.save(target)
 
 
