@@ -14,9 +14,9 @@ from playwright.sync_api import sync_playwright
 from lakevic.site import build
 from lakevic.site.exports.printing import find_browser
 
-collect_ignore = (
-    [] if any(map(shutil.which, ["WebKitWebDriver", "geckodriver"])) else ["test_other_browsers.py"]
-)
+# WebKit cannot start without a display.
+has_webkit = shutil.which("WebKitWebDriver") and "DISPLAY" in os.environ
+collect_ignore = [] if has_webkit or shutil.which("geckodriver") else ["test_other_browsers.py"]
 
 
 @pytest.fixture(scope="session")

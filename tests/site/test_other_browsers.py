@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import shutil
 import socket
 import subprocess
@@ -10,10 +11,9 @@ import urllib.request
 
 import pytest
 
-DRIVERS = {
-    "WebKitWebDriver": {},
-    "geckodriver": {"moz:firefoxOptions": {"args": ["-headless"]}},
-}
+DRIVERS = {"geckodriver": {"moz:firefoxOptions": {"args": ["-headless"]}}}
+if "DISPLAY" in os.environ:
+    DRIVERS["WebKitWebDriver"] = {}
 CLAIM = "claim-mpele2014_taxation-eq-37b"
 
 
