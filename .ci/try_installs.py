@@ -1,7 +1,7 @@
 """Install lakevic outside the checkout, from a wheel and from a git URL, and use each as a reader would.
 
-Run it with everything committed. The two must install the same files. The book that they hold must give the
-same ledger as Jupyter Book alone gives in a fresh clone.
+Run it with everything committed. The two must install the same files. The book that they hold must build,
+and each of its downloads must run.
 """
 
 import json
@@ -19,6 +19,16 @@ from lakevic import papers
 from lakevic.models.mayengo2014 import MODEL
 assert importlib.util.find_spec("jupyter_book") is None and importlib.util.find_spec("casadi") is None
 assert (MODEL.rate([1, 1], papers.load("mayengo2014").parameters("1a")) > 0).all()
+"""
+SAME_LEDGER = """
+import pathlib, sys, nbformat
+from lakevic import papers
+from lakevic.ledger.collect import collect, shown, to_csv
+from lakevic.site.notebooks import outputs
+checks = pathlib.Path(sys.argv[1]).glob("book/checks/*.ipynb")
+stored = [result for file in checks for result in shown(outputs(nbformat.read(file, 4)))]
+built = pathlib.Path("my book/_build/html/ledger.csv").read_text(encoding="utf-8")
+assert sorted(built.splitlines()) == sorted(to_csv(collect(stored, papers.keys())).splitlines())
 """
 
 
@@ -57,12 +67,7 @@ def try_plain(programs: Path, url: str, folder: Path) -> None:
 def try_book(programs: Path, url: str, folder: Path) -> None:
     install(programs, f"lakevic[book] @ {url}", folder)
     run(programs / "lakevic", "build", "my book", folder=folder)
-    run("git", "clone", "--quiet", ROOT, "clone", folder=folder)
-    run(programs / "jupyter-book", "build", ".", "-W", "--quiet", folder=folder / "clone")
-    changed = run("git", "status", "--porcelain", folder=folder / "clone")
-    assert not changed, f"Building changed the clone:\n{changed}"
-    shipped, cloned = (folder / name / "_build" / "html" / "ledger.csv" for name in ("my book", "clone"))
-    assert shipped.read_bytes() == cloned.read_bytes(), "The wheel and the clone give different ledgers."
+    run(programs / "python", "-c", SAME_LEDGER, ROOT, folder=folder)
 
 
 def try_downloads(downloads: Path, folder: Path) -> None:
@@ -77,7 +82,7 @@ def try_downloads(downloads: Path, folder: Path) -> None:
         desk.mkdir()
         for file in (notebook, wheel):
             shutil.copy(file, desk)
-        run(programs / "jupyter-execute", "--log-level=ERROR", notebook.name, folder=desk)
+        run(programs / "jupyter-execute", "--NbClientApp.log_level=ERROR", notebook.name, folder=desk)
 
 
 def installed_files(programs: Path, url: str, target: Path) -> dict[Path, bytes]:

@@ -25,6 +25,11 @@ EDITS = {
     "_config.yml": ("title: ", "title: My "),
     "_toc.yml": ("      - file: book/errata", "      - file: book/mine\n      - file: book/errata"),
 }
+# Version 0.1 had neither file.
+LATER_EDITS = {
+    "book/checks/mayengo2014.md": ("\n## ", "\nMy own remark.\n\n## "),
+    "data/mayengo2014/causes.toml": ('title = "', 'title = "My title. '),
+}
 OLD_SITE = {"index.html": "old", "book/index.html": "old", "data/secret.csv": "old"}
 
 
@@ -49,7 +54,8 @@ def upgraded(request, release):
     folder = release(request.param)
     site = folder / "_build" / "html"
     record(folder, ".lakevic-sources.json")
-    for name, (old, new) in EDITS.items():
+    edits = EDITS | (LATER_EDITS if request.param == "0.2" else {})
+    for name, (old, new) in edits.items():
         text = (folder / name).read_text(encoding="utf-8")
         assert old in text, name
         write(folder / name, text.replace(old, new, -1 if new == "Ngege" else 1))
@@ -61,7 +67,7 @@ def upgraded(request, release):
     else:
         record(site, ".lakevic-site.json")
     write(site / "CNAME", "fish.example.org")
-    before = {name: (folder / name).read_bytes() for name in [*EDITS, f"{CHAPTER}.ipynb"]}
+    before = {name: (folder / name).read_bytes() for name in [*edits, f"{CHAPTER}.ipynb"]}
     with contextlib.redirect_stdout(io.StringIO()) as said:
         assert build(folder) == 0
     return SimpleNamespace(
@@ -106,6 +112,13 @@ def test_each_released_claim_is_judged_by_todays_checks_and_keeps_its_link(upgra
         assert all(f'id="claim-{key}-{row["id"]}"' in checks for row in rows if row["paper"] == key)
         assert f'location.replace("checks/{key}.html"' in upgraded.page(f"book/{key}.html")
     assert 'href="checks/mayengo2014.html#claim-mayengo2014-eq-1"' in upgraded.page("book/mine.html")
+
+
+def test_edited_checks_and_causes_show_and_take_the_weights_of_this_release(upgraded):
+    is_edited, checks = upgraded.version == "0.2", upgraded.page("book/checks/mayengo2014.html")
+    assert ("My own remark." in checks) == ("My title." in upgraded.page("book/errata.html")) == is_edited
+    rows = csv.DictReader(upgraded.page("ledger.csv").splitlines(keepends=True))
+    assert {row["weight"] for row in rows if row["verdict"] == "differs"} == {"conclusion", "result", "minor"}
 
 
 def test_what_can_no_longer_run_is_named(upgraded):

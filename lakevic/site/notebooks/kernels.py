@@ -37,7 +37,7 @@ _STARTUP = '__import__("lakevic.drawing").drawing.load_matplotlib(keep_backend=T
 @contextlib.contextmanager
 def environment() -> Iterator[dict[str, str]]:
     """The variables that give a kernel our settings of IPython and Matplotlib in place of the reader's."""
-    # This builds the font cache once for all kernels, in a temporary folder if need be.
+    # This builds the font cache once for all kernels.
     drawing.load_matplotlib(keep_backend=False)
     with tempfile.TemporaryDirectory(prefix="lakevic-", ignore_cleanup_errors=True) as folder:
         startup = Path(folder, "profile_default", "startup")
