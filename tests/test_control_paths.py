@@ -69,6 +69,7 @@ def most_rapid_approach(start, most, cost, discount, horizon):
         pytest.param(0.9, 100, 0.1, 0.05, 100, 100, id="a huge fleet"),
         pytest.param(1, 1, 0.97, 0.05, 100, 100, id="barely pays"),
         pytest.param(0.1, 1, 0.1, 0.2, 1e4, 100, id="a horizon out of sight"),
+        pytest.param(0.1, 1, 0.1, 0.2, 1e9, 100, id="a horizon whose discount underflows"),
         pytest.param(0.1, 1, 0.1, 0.05, 100, 1e8, id="large units"),
         pytest.param(0.1, 1, 0.1, 0.05, 100, 1e-6, id="small units"),
         pytest.param(0.8, 2, 0, 0.7, 20, 100, id="best fished out"),

@@ -167,6 +167,8 @@ def test_enrichment_passes_a_hopf_point(capacity, stable):
         ({x: x**2 + y**2 - 5, y: x**2 * y**2 - 4}, [[1, 2], [2, 1]]),
         ({x: (x - 1) * (x - 2), y: (y - 1) * (y - 2)}, [[1, 1], [1, 2], [2, 1], [2, 2]]),
         ({x: (x - 1) ** 2, y: (y - 2) ** 2}, [[1, 2]]),
+        ({x: (x - 1) ** 2 * (x - 3), y: (y - 2) ** 3, z: (z - x) ** 2}, [[1, 2, 1], [3, 2, 3]]),
+        ({x: (x - 1) * (x**2 - 2) * (x - 2)}, [[1], [2**0.5], [2]]),
         (
             {x: (x - 1) * (y - 3), y: x**2 + y**2 - 10 + x * (y - 2)},
             [[1, (45**0.5 - 1) / 2], [(5**0.5 - 1) / 2, 3]],
@@ -183,6 +185,18 @@ def test_enrichment_passes_a_hopf_point(capacity, stable):
 )
 def test_a_reader_s_rational_model(rates, states):
     check(Model(rates).equilibria({}), sorted(states))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_polynomial_s_roots_are_found_at_any_scale(seed):
+    random = np.random.default_rng(seed)
+    for _ in range(8):
+        squares = sorted(
+            int(random.integers(1, 10)) * sympy.Integer(10) ** int(power)
+            for power in random.choice(range(-40, 40), 3, replace=False)
+        )
+        rate = sympy.expand(sympy.prod(x**2 - square for square in squares))
+        check(Model({x: rate}).equilibria({}), [[math.sqrt(square)] for square in squares], [0, 1, 0])
 
 
 def test_a_whole_exponent_keeps_the_promise():

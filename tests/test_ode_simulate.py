@@ -237,6 +237,14 @@ def test_two_stocks_rest_on_their_own_thresholds_at_once():
     assert path[0, -1] == close(50)
 
 
+def test_a_rule_may_need_both_stocks_above_their_thresholds():
+    rates = {
+        x: GROWTH - Piecewise((h * x, x > c), (0, True)),
+        y: y * (1 - y / K) - Piecewise((3 * y, (y > d) & (x > c)), (0, True)),
+    }
+    assert Model(rates).simulate([90, 90], {**RULE, "d": 30}, [0, 40])[:, -1] == close([50, 30])
+
+
 def test_a_state_slides_along_a_curved_threshold():
     push = Piecewise((1, x**2 + y**2 < 1), (-1, True))
     times = np.linspace(0, 10, 21)

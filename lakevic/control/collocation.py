@@ -9,7 +9,8 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import exprel
+from scipy.interpolate import KroghInterpolator
+from scipy.special import exprel, softmax
 
 from lakevic.control.problem import Problem, evaluate
 from lakevic.ode.field import Array
@@ -18,26 +19,20 @@ _PROBES = np.array([0.05, 0.4, 0.85])
 
 
 class Scheme:
-    """Radau IIA, with its stages at these fractions of an interval, and these weights of quadrature."""
+    """Radau IIA, with its stages at these fractions of an interval, and these weights of quadrature.
+
+    `basis` is the Lagrange basis: the weight of each knot (columns) in p, at fractions of an interval (rows).
+    """
 
     def __init__(self, fractions: list[float], weights: list[float]) -> None:
         self.fractions, self.weights, self.stages = np.array(fractions), np.array(weights), len(weights)
-        self._coefficients = np.linalg.inv(np.vander([0, *fractions], increasing=True))
+        self.basis = KroghInterpolator([0, *fractions], np.eye(self.stages + 1))
 
     def knots(self, mesh: Array) -> Array:
         """The first time, and the times of every interval's stages."""
         return np.append(
             mesh[0], np.outer(mesh[:-1], 1 - self.fractions) + np.outer(mesh[1:], self.fractions)
         )
-
-    def heights(self, fractions: Array) -> Array:
-        """The Lagrange basis: the weight of each knot (columns) in p, at fractions of an interval (rows)."""
-        return np.vander(fractions, self.stages + 1, increasing=True) @ self._coefficients
-
-    def slopes(self, fractions: Array) -> Array:
-        """The same for the slope of p, on an interval of length 1."""
-        powers = np.vander(fractions, self.stages, increasing=True) * np.arange(1, self.stages + 1)
-        return powers @ self._coefficients[1:]
 
 
 RADAU = Scheme([(4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1], [(16 - 6**0.5) / 36, (16 + 6**0.5) / 36, 1 / 9])
@@ -65,10 +60,11 @@ class Path:
     def weights(self) -> Array:
         """The weight of the reward at each stage (columns) of each interval (rows) in the value."""
         steps = np.diff(self.mesh)[:, None]
-        weights = self.scheme.weights * np.exp(-self.discount * steps * self.scheme.fractions)
+        weights = softmax(np.log(self.scheme.weights) - self.discount * steps * self.scheme.fractions, axis=1)
         # Each interval's weights add up to its exact ∫ exp(-discount t) dt.
-        exact = np.exp(-self.discount * self.mesh[:-1, None]) * steps * exprel(-self.discount * steps)
-        return weights * exact / weights.sum(axis=1, keepdims=True)
+        return (
+            weights * np.exp(-self.discount * self.mesh[:-1, None]) * steps * exprel(-self.discount * steps)
+        )
 
     @cached_property
     def earnings(self) -> Array:
@@ -100,26 +96,30 @@ class Path:
     def points_at(self, times: Array) -> Array:
         """The states' coordinates at any times."""
         at = self._intervals(times)
-        basis = self.scheme.heights((times - self.mesh[at]) / np.diff(self.mesh)[at])
+        basis = self.scheme.basis((times - self.mesh[at]) / np.diff(self.mesh)[at])
         return np.einsum("stk,tk->st", self._polynomials[:, at], basis)
 
-    def scaled_at(self, times: Array) -> Array:
-        """The scaled controls from each of these times on."""
-        return self.scaled[:, self._intervals(times)]
+    def on(self, mesh: Array) -> "Path":
+        """The same path on another mesh, with Radau's three stages."""
+        points, middles = self.points_at(RADAU.knots(mesh)), (mesh[:-1] + mesh[1:]) / 2
+        return Path(self.problem, self.discount, mesh, points, self.scaled[:, self._intervals(middles)])
 
-    def on(self, mesh: Array, scheme: Scheme = RADAU) -> "Path":
-        """The same path on another mesh."""
-        points, middles = self.points_at(scheme.knots(mesh)), (mesh[:-1] + mesh[1:]) / 2
-        return Path(self.problem, self.discount, mesh, points, self.scaled_at(middles), scheme)
+    def followed_by(self, leg: "Path", intervals: int) -> "Path":
+        """This path, and then the first intervals of one that starts where it ends."""
+        mesh = np.append(self.mesh, self.mesh[-1] + leg.mesh[1 : intervals + 1])
+        points = np.hstack([self.points, leg.points[:, 1 : RADAU.stages * intervals + 1]])
+        return Path(
+            self.problem, self.discount, mesh, points, np.hstack([self.scaled, leg.scaled[:, :intervals]])
+        )
 
     def residuals(self) -> Array:
         """For each interval, the greatest h |dp/dt - f(p, u)| between the stages, against `sizes`."""
-        points = self._polynomials @ self.scheme.heights(_PROBES).T
+        points = self._polynomials @ self.scheme.basis(_PROBES).T
         floors = np.where(self.problem.floored, self.points.min(axis=1), -np.inf)[:, None]
         inside = np.maximum(points.reshape(len(points), -1), floors)
         speeds = evaluate(self.problem.flow, inside, np.repeat(self.scaled, len(_PROBES), axis=1))[0]
         changes = speeds.reshape(points.shape) * np.diff(self.mesh)[:, None]
-        gaps = np.abs(changes - self._polynomials @ self.scheme.slopes(_PROBES).T)
+        gaps = np.abs(changes - self._polynomials @ self.scheme.basis.derivative(_PROBES).T)
         return (np.nan_to_num(gaps, nan=np.inf).max(axis=-1) / self.sizes).max(axis=0)
 
     @property

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # A simulation has left the path if a state is off by this share of its peak.
 _DRIFT = 0.05
+_EVEN_ROWS = 1001
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +116,7 @@ def optimal_path(
         raise ImportError('optimal_path needs CasADi: pip install casadi, or pip install "lakevic[notebook]"')
     import pandas as pd
 
-    from lakevic.control.horizon import best_plan
+    from lakevic.control.horizon import receding_horizon
     from lakevic.control.problem import Problem
 
     discount, horizon = checked_terms(discount, horizon)
@@ -132,16 +133,27 @@ def optimal_path(
     _, gain = rates.pop(WEIGHT), rates.pop(ACCOUNT)
     limits = {parameters[name]: ends for name, ends in bounds.items()}
 
-    plan = best_plan(Problem(rates, gain, limits, start, model.non_negative), start, discount, horizon)
-    policy = {name: _steps(plan.times, row) for name, row in zip(bounds, plan.controls, strict=True)}
-    _warn_of_drift(model, by_name(values) | policy, plan.times, plan.states)
-    columns = dict(zip([*map(str, model.states), *bounds], [*plan.states, *plan.controls], strict=True))
-    return OptimalPath(plan.value, pd.DataFrame(columns, index=pd.Index(plan.times, name="time")), policy)
+    problem = Problem(rates, gain, limits, start, model.non_negative)
+    with np.errstate(all="ignore"):  # A start that overflows is dropped.
+        best = receding_horizon(problem, discount, horizon)
+    times = _rows(best.scheme.knots(best.mesh), horizon)
+    states = problem.states(best.points_at(times))
+    states[:, 0] = start
+    controls = problem.controls(best.scaled).clip(problem.low, problem.high)
+    columns, policy = dict(zip(map(str, model.states), states, strict=True)), {}
+    for name, levels in zip(bounds, controls.tolist(), strict=True):
+        policy[name] = Steps(best.mesh[:-1].tolist(), levels)
+        columns[name] = list(map(policy[name], times))
+    _warn_of_drift(model, by_name(values) | policy, times, states)
+    return OptimalPath(best.value, pd.DataFrame(columns, index=pd.Index(times, name="time")), policy)
 
 
-def _steps(times: Array, levels: Array) -> Steps:
-    changes = np.diff(levels, prepend=np.nan) != 0
-    return Steps(times[changes].tolist(), levels[changes].tolist())
+def _rows(knots: Array, horizon: float) -> Array:
+    """The times of the table: evenly spaced ones, and the knots, which replace any that they nearly equal."""
+    even = np.linspace(0, horizon, _EVEN_ROWS)[1:-1]
+    after = np.searchsorted(knots, even)
+    clear = np.minimum(knots[after] - even, even - knots[after - 1]) > 1e-9 * horizon
+    return np.union1d([*knots[:-1], horizon], even[clear])
 
 
 def _warn_of_drift(model: Model, values: Values, times: Array, states: Array) -> None:

@@ -24,7 +24,8 @@ class Problem:
 
     A state's coordinate is its logarithm if its rate is in proportion to it, so that it can tend to zero
     and never cross. A scaled control runs from 0 at its lower bound to 1 at its upper.
-    Arrays have a row for each state or control, and a column for each time.
+    Arrays, such as the coordinates of the `start`, have a row for each state or control, and a column for
+    each time.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class Problem:
         absent = np.array([state in empty for state in rates])
         self.stocks = np.array([state in stocks for state in rates])
         self.logged = proportional & (initial > 0)
+        self.start = np.log(initial, where=self.logged, out=initial.copy())[:, None]
         self.floored = self.stocks & ~proportional & ~absent
 
         point, scaled = casadi.SX.sym("point", len(rates)), casadi.SX.sym("scaled", len(bounds))
@@ -75,12 +77,6 @@ class Problem:
     def controls(self, scaled: Any) -> Any:
         """The controls that these scaled ones stand for."""
         return scaled * (self.high - self.low) + self.low
-
-    def coordinates(self, states: Array) -> Array:
-        """The coordinates of these states."""
-        points = states.copy()
-        points[self.logged] = np.log(states[self.logged])
-        return points
 
     def states(self, points: Array) -> Array:
         """The states at these coordinates."""

@@ -67,9 +67,11 @@ class Programme:
         held, step = casadi.SX.sym("held", controls), casadi.SX.sym("step")
         weights, sizes = casadi.SX.sym("weights", scheme.stages), np.tile(like.sizes, scheme.stages)
         speeds, rewards = like.problem.flow.map(scheme.stages)(stages * sizes, held)
-        gaps = casadi.horzcat(before, stages) @ scheme.slopes(scheme.fractions).T - step * speeds / sizes
+        slopes = casadi.horzcat(before, stages) @ scheme.basis.derivative(scheme.fractions).T
         inputs = [casadi.veccat(stages, held), before, step, weights]
-        interval = casadi.Function("interval", inputs, [gaps, rewards @ weights], {"cse": True})
+        interval = casadi.Function(
+            "interval", inputs, [slopes - step * speeds / sizes, rewards @ weights], {"cse": True}
+        )
 
         # The unknowns have a column for each interval: its stages, and then its controls.
         unknowns = casadi.MX.sym("unknowns", stages.numel() + controls, count)

@@ -1,6 +1,5 @@
 """A model's equilibria as formulas in its parameters, for each choice of the states that are zero."""
 
-import functools
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -26,13 +25,17 @@ class Reduction(NamedTuple):
     provisos: list[sympy.Expr]
 
 
-def faces(rates: Rates) -> Iterator[Rates]:
-    """For each set of states that stay at zero once there, the equations of the other states."""
+def faces(rates: Rates, *, every: bool = False) -> Iterator[Rates]:
+    """For each set of states that stay at zero once there, or for `every` set, the equations of the others.
+
+    A face on which those have no value is left out.
+    """
     for zero in itertools.product((False, True), repeat=len(rates)):
         known = dict.fromkeys(itertools.compress(rates, zero), sympy.S.Zero)
-        if all(rates[state].xreplace(known) == 0 for state in known):
+        if every or all(rates[state].xreplace(known) == 0 for state in known):
             others = {state: rate.xreplace(known) for state, rate in rates.items() if state not in known}
-            yield {state: per_capita(rate, state) or rate for state, rate in others.items()}
+            if not sympy.Tuple(*others.values()).has(sympy.nan, sympy.zoo):
+                yield {state: per_capita(rate, state) or rate for state, rate in others.items()}
 
 
 def per_capita(rate: sympy.Expr, state: sympy.Symbol) -> sympy.Expr | None:
@@ -78,7 +81,7 @@ def eliminate(face: Rates, states: tuple[sympy.Symbol, ...]) -> Reduction | None
             break
         owner, unknown = pivot
         equation = equations.pop(owner)
-        provisos.append(_slope(equation, unknown))
+        provisos.append(equation.diff(unknown))
         solved = {unknown: -equation.xreplace({unknown: sympy.S.Zero}) / provisos[-1]}
         unknowns.remove(unknown)
         equations = {name: other.xreplace(solved) for name, other in equations.items()}
@@ -102,11 +105,4 @@ def _pivot(
     pairs = [(owner, name) for owner, names in present.items() for name in names]
     # A state's own equation is the safer one: a slider may set an interaction to zero, but not crowding.
     pairs.sort(key=lambda pair: (len(present[pair[0]]), pair[0] != pair[1]))
-    return next(
-        ((owner, name) for owner, name in pairs if not _slope(equations[owner], name).has(name)), None
-    )
-
-
-@functools.lru_cache(maxsize=1024)
-def _slope(equation: sympy.Expr, unknown: sympy.Symbol) -> sympy.Expr:
-    return equation.diff(unknown)
+    return next(((owner, name) for owner, name in pairs if not equations[owner].diff(name).has(name)), None)

@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 
 from lakevic.ode import exact
-from lakevic.ode.branches import Branch, Reduction, eliminate, faces, per_capita
+from lakevic.ode.branches import Branch, Reduction, eliminate, faces
 from lakevic.ode.field import ROUNDING, Array, Field, Rates
 
 _NOT_RATIONAL = "the rates are not ratios of polynomials, so these come from a numerical search"
@@ -62,15 +62,16 @@ class _Face:
         branches = self._branches(known) if self.is_rational else None
         if branches is None:
             finds.doubts.add(_NOT_ISOLATED if self.is_rational else _NOT_RATIONAL)
-        roots = list(self._search(values)) if branches is None else _points(branches, known)
+        roots = list(self._search(values) if branches is None else exact.points(branches, known))
         # Rounding the values may have split a double root, made it complex, or pushed a root below zero.
-        finds.guesses += _points(branches, known, turning=True) + [root for root in roots if root.min() < 0]
+        finds.guesses += exact.points(branches, known, turning=True)
+        finds.guesses += [root for root in roots if root.min() < 0]
         roots = [root for root in roots if root.min() >= 0]
         resting = [root for root in roots if self.form.is_at_rest(root, values, 1e-9)]
         if branches and self.is_exact and len(resting) < len(roots):
             # A root is on a pole or close to one, and only exact arithmetic can tell which.
-            roots = _points(exact.triangulate(self.equations, self.states, known), known)
-            resting = [root for root in roots if root.min() >= 0]
+            branches = exact.triangulate(self.equations, self.states, known)
+            resting = [root for root in exact.points(branches, known) if root.min() >= 0]
         finds.roots += resting
 
     def _branches(self, known: exact.Known) -> list[Branch] | None:
@@ -106,16 +107,10 @@ class _Face:
         return Field(self.equations, self.form.parameters)
 
 
-def _points(branches: list[Branch] | None, known: exact.Known, *, turning: bool = False) -> list[Array]:
-    return [
-        np.array(state) for branch in branches or [] for state in exact.points(branch, known, turning=turning)
-    ]
-
-
 @functools.lru_cache(maxsize=64)
 def _standing_doubts(field: Field) -> list[str]:
     """The reasons that hold at any values."""
-    rates, states = sympy.Tuple(*field.rates.values()), field.states
+    rates, states = field.formulas, field.states
     doubts = [_HAS_RULES] if any(test.has(*states) for test in rates.atoms(sympy.Rel)) else []
     # The origin is tried by its limit. Any larger gap takes in a whole axis.
     axes = (rates.xreplace({other: sympy.S.Zero for other in states if other != state}) for state in states)
@@ -128,7 +123,7 @@ def _standing_doubts(field: Field) -> list[str]:
 def _shaping(field: Field) -> dict[sympy.Symbol, range]:
     """The parameters that change the form of a rate at some values: a whole exponent, or 0 in x/(A + x)."""
     shaping: dict[sympy.Symbol, range] = {}
-    for power in sympy.Tuple(*field.rates.values()).atoms(sympy.Pow):
+    for power in field.formulas.atoms(sympy.Pow):
         if not power.base.has(*field.states):
             continue
         if power.exp.is_negative and power.base.is_Add:
@@ -142,16 +137,14 @@ def _forms(
     field: Field, shaping: tuple[tuple[sympy.Symbol, Fraction], ...]
 ) -> tuple[Field, list[list[_Face]]]:
     """The field with those values put in, and the faces of each smooth form that its rules can take."""
-    if shaping:
-        numbers = {name: sympy.Rational(number) for name, number in shaping}
-        field = Field(
-            {state: rate.xreplace(numbers) for state, rate in field.rates.items()}, field.parameters
-        )
-    forms = [
-        field if rates is field.rates else Field(rates, field.parameters)
-        for rates in _smooth_forms(field.rates)
-    ]
-    return field, [[_Face(face, form) for face in _all_faces(form.rates)] for form in forms]
+    numbers = {name: sympy.Rational(number) for name, number in shaping}
+    settled = Field({state: rate.xreplace(numbers) for state, rate in field.rates.items()}, field.parameters)
+    forms = []
+    for rates in _smooth_forms(settled.rates):
+        form = Field(rates, field.parameters)
+        # A rate that is not rational may only tend to zero on a face, as x log(K/x) does.
+        forms.append([_Face(face, form) for face in faces(rates, every=not _is_rational(rates))])
+    return settled, forms
 
 
 def _smooth_forms(rates: Rates) -> Iterator[Rates]:
@@ -164,46 +157,18 @@ def _smooth_forms(rates: Rates) -> Iterator[Rates]:
         yield from _smooth_forms({state: rate.xreplace({rule: piece}) for state, rate in rates.items()})
 
 
-def _all_faces(rates: Rates) -> Iterator[Rates]:
-    """The faces on which the rates are defined, or have a limit, as x log(K/x) has."""
-    if _is_rational(rates):
-        yield from (face for face in faces(rates) if not _is_undefined(face))
-        return
-    # The search keeps inside a face, so every face is searched that a state could stay on.
-    for zero in itertools.product((False, True), repeat=len(rates)):
-        known = dict.fromkeys(itertools.compress(rates, zero), sympy.S.Zero)
-        face = {
-            state: (per_capita(rate, state) or rate).xreplace(known)
-            for state, rate in rates.items()
-            if state not in known
-        }
-        if not _is_undefined(face):
-            yield face
-
-
 def _is_rational(rates: Rates) -> bool:
     return all(rate.is_rational_function(*rates) for rate in rates.values())
 
 
-def _is_undefined(face: Rates) -> bool:
-    return sympy.Tuple(*face.values()).has(sympy.nan, sympy.zoo)
-
-
 def _require_defined(field: Field, known: exact.Known) -> None:
-    for part in _constant_parts(field):
+    for part in field.formulas.atoms(sympy.Pow, sympy.log):
         try:
-            exact.value(part, known)
+            if not part.has(*field.states):
+                exact.value(part, known)
         except ZeroDivisionError:
-            given = ", ".join(
-                f"{name} = {float(known[name]):g}" for name in sorted(part.free_symbols, key=str)
-            )
+            given = ", ".join(sorted(f"{name} = {float(known[name]):g}" for name in part.free_symbols))
             raise ValueError(f"the rates hold {part}, which has no value at {given}") from None
-
-
-@functools.lru_cache(maxsize=64)
-def _constant_parts(field: Field) -> list[sympy.Expr]:
-    parts = sympy.Tuple(*field.rates.values()).atoms(sympy.Pow, sympy.log)
-    return sorted((part for part in parts if not part.has(*field.states)), key=str)
 
 
 def _distinct(field: Field, values: Sequence[float], finds: _Finds) -> list[Array]:

@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+import numpy as np
 import sympy
+from sympy.core.rules import Transform
 from sympy.polys.rings import PolyElement
 
 from lakevic.ode.branches import ROOT, Branch, divisors_of
-from lakevic.ode.field import Rates
+from lakevic.ode.field import Array, Rates
 
 Known = dict[sympy.Expr, Fraction]
 
@@ -46,25 +48,27 @@ def expanded(polynomial: sympy.Expr, known: Known) -> PolyElement:
     return sum(parts) if polynomial.is_Add else math.prod(parts) if parts else _UNKNOWN
 
 
-def points(branch: Branch, known: Known, *, turning: bool = False) -> Iterator[list[float]]:
-    """The branch's state at each real root of its polynomial, or with `turning` at each turning point."""
-    if not any(state.has(ROOT) for state in branch.state):
-        if not turning:
-            yield [float(value(state, known)) for state in branch.state]
-        return
-    _, whole = expanded(branch.polynomial, known).clear_denoms()
-    polynomial = sympy.Poly(list(map(int, whole.to_dense())), ROOT)
-    simple = (polynomial.diff() if turning else polynomial).sqf_part()
-    for low, high in simple.intervals(sqf=True, fast=True):
-        try:
-            yield _state_at(branch.state, known, simple, value(low, {}), value(high, {}))
-        except (ZeroDivisionError, OverflowError):
-            continue  # Clearing the fractions made a root of a pole.
+def points(branches: list[Branch] | None, known: Known, *, turning: bool = False) -> Iterator[Array]:
+    """Each branch's state at each real root of its polynomial, or with `turning` at each turning point."""
+    for formulas, equation in branches or []:
+        if not any(formula.has(ROOT) for formula in formulas):
+            if not turning:
+                yield _floats(formulas, known)
+            continue
+        _, whole = expanded(equation, known).clear_denoms()
+        polynomial = sympy.Poly(list(map(int, whole.to_dense())), ROOT)
+        simple = (polynomial.diff() if turning else polynomial).sqf_part()
+        for ends in simple.intervals(sqf=True, fast=True):
+            try:
+                yield _state_at(formulas, known, simple, ends)
+            except (ZeroDivisionError, OverflowError):
+                continue  # Clearing the fractions made a root of a pole.
 
 
 def triangulate(face: Rates, states: Sequence[sympy.Symbol], known: Known) -> list[Branch] | None:
     """A face's solutions at these values by a Gröbner basis, or None if they are not isolated."""
-    equations = [_with_values(equation, states, known) for equation in face.values()]
+    numbers = Transform(lambda part: sympy.Rational(value(part, known)), lambda part: not part.has(*states))
+    equations = [equation.xreplace(numbers) for equation in face.values()]
     unknowns = list(face)
     system = [sympy.numer(sympy.together(equation)) for equation in equations]
     divisors = {sympy.numer(sympy.together(base)) for rate in equations for base in divisors_of(rate)}
@@ -80,69 +84,38 @@ def triangulate(face: Rates, states: Sequence[sympy.Symbol], known: Known) -> li
     return [Branch([solved.get(state, sympy.S.Zero) for state in states], polynomial)]
 
 
-def _with_values(expression: sympy.Expr, states: Sequence[sympy.Symbol], known: Known) -> sympy.Expr:
-    if not expression.has(*states):
-        return sympy.Rational(value(expression, known))
-    if expression.is_Symbol:
-        return expression
-    return expression.func(*(_with_values(part, states, known) for part in expression.args))
-
-
 def _shape(
     system: list[sympy.Expr], unknowns: list[sympy.Symbol]
 ) -> tuple[dict[sympy.Symbol, sympy.Expr], sympy.Expr]:
     """Each unknown as a polynomial in `ROOT`, and the polynomial whose roots give the solutions.
 
-    By the shape lemma these exist once no solution is repeated, and `ROOT` tells the solutions apart.
+    `ROOT` is a mixture of the unknowns. By the shape lemma, these polynomials exist once it tells the
+    solutions apart and none is repeated. By Seidenberg's lemma, none is repeated once the system holds a
+    square-free polynomial in each of n independent mixtures.
     """
     weight = 0
     while True:
         mixture = sum(weight**power * name for power, name in enumerate(reversed(unknowns)))
-        *rows, last = _lexical([*system, ROOT - mixture], [*unknowns, ROOT])
-        solved = {name: sympy.expand(name - row) for name, row in zip(unknowns, rows, strict=False)}
-        if len(rows) == len(unknowns) and not any(row.has(*unknowns) for row in solved.values()):
+        basis = sympy.groebner([*system, ROOT - mixture], *unknowns, ROOT, order="grevlex", domain=sympy.QQ)
+        *rows, last = basis.fglm("lex").exprs
+        solved = {name: name - row for name, row in zip(unknowns, rows, strict=False)}
+        if not any(row.has(*unknowns) for row in solved.values()):
             return solved, last
-        if weight == 1:  # Seidenberg's lemma: these make every solution simple.
-            orders = ([*unknowns[:at], *unknowns[at + 1 :], name] for at, name in enumerate(unknowns))
-            system = system + [sympy.sqf_part(_lexical(system, order)[-1]) for order in orders]
+        system = [*system, sympy.sqf_part(last).xreplace({ROOT: mixture})]
         weight += 1
 
 
-def _lexical(system: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> list[sympy.Expr]:
-    return sympy.groebner(system, *unknowns, order="grevlex", domain=sympy.QQ).fglm("lex").exprs
-
-
 def _state_at(
-    formulas: list[sympy.Expr], known: Known, polynomial: sympy.Poly, low: Fraction, high: Fraction
-) -> list[float]:
-    """The formulas at the root between `low` and `high`, narrowed until both ends give the same floats."""
-    for bits in (80, 320, 1280):
-        low, high = _narrow(polynomial, low, high, bits)
-        first, second = (
-            [float(value(formula, at)) for formula in formulas]
-            for at in (known | {ROOT: low}, known | {ROOT: high})
-        )
-        if first == second:
+    formulas: list[sympy.Expr], known: Known, polynomial: sympy.Poly, ends: tuple[sympy.Expr, sympy.Expr]
+) -> Array:
+    """The formulas at the root between two ends, which are narrowed until they give the same floats."""
+    for steps in (50, 150, 500):
+        ends = polynomial.refine_root(*ends, steps=steps, fast=True)
+        first, second = (_floats(formulas, known | {ROOT: value(end, {})}) for end in ends)
+        if (first == second).all():
             break
-    return [a if math.isclose(a, b) else 0.0 for a, b in zip(first, second, strict=True)]
+    return np.where(np.isclose(first, second, 1e-9, 0), first, 0)
 
 
-def _narrow(polynomial: sympy.Poly, low: Fraction, high: Fraction, bits: int) -> tuple[Fraction, Fraction]:
-    """Bisect until the ends share so many bits. Whole numbers are ten times as fast as fractions."""
-    scale = low.denominator * high.denominator
-    left, right = int(low * scale), int(high * scale)
-    coefficients = list(map(int, polynomial.all_coeffs()))
-    # An end may be the neighbouring root, and then the slope gives the sign just inside.
-    sign = _sign(coefficients, left, scale) or int(sympy.sign(polynomial.diff().eval(low)))
-    while (right - left) << bits > abs(left):
-        middle, left, right, scale = left + right, 2 * left, 2 * right, 2 * scale
-        side = _sign(coefficients, middle, scale) * sign
-        left, right = middle if side >= 0 else left, middle if side <= 0 else right
-    return Fraction(left, scale), Fraction(right, scale)
-
-
-def _sign(polynomial: list[int], numerator: int, denominator: int) -> int:
-    total, power = 0, 1
-    for coefficient in polynomial:
-        total, power = total * numerator + coefficient * power, power * denominator
-    return (total > 0) - (total < 0)
+def _floats(formulas: list[sympy.Expr], known: Known) -> Array:
+    return np.array([float(value(formula, known)) for formula in formulas])

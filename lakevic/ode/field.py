@@ -38,24 +38,24 @@ class Field:
     def __init__(self, rates: Rates, parameters: Sequence[sympy.Symbol]) -> None:
         self.rates = {state: as_pieces(rate) for state, rate in rates.items()}
         self.states, self.parameters = tuple(rates), tuple(parameters)
+        self.formulas = sympy.Tuple(*self.rates.values())
 
     @cached_property
     def rate(self) -> Compiled:
         """The rates, and their sizes."""
-        rates = list(self.rates.values())
-        return self.compile([rates, list(map(size, rates))])
+        return self.compile([list(self.formulas), list(map(size, self.formulas))])
 
     @cached_property
     def jacobian(self) -> Compiled:
         """The Jacobian, and its entries' sizes."""
-        rows = [[derivative(rate, state) for state in self.states] for rate in self.rates.values()]
+        rows = [[derivative(rate, state) for state in self.states] for rate in self.formulas]
         return self.compile([rows, [list(map(size, row)) for row in rows]])
 
     @cached_property
     def response(self) -> Compiled:
         """The derivative of each rate (rows) by the logarithm of each parameter (columns)."""
         return self.compile(
-            [[name * derivative(rate, name) for name in self.parameters] for rate in self.rates.values()]
+            [[name * derivative(rate, name) for name in self.parameters] for rate in self.formulas]
         )
 
     def is_at_rest(self, state: Array, values: Sequence[float], within: float = ROUNDING) -> bool:

@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import leastsq
 
 from lakevic.ode.field import Array, limit
 from lakevic.ode.rules import Rules, Sides
@@ -127,16 +128,10 @@ def _mix(rates: Array, speeds: Array) -> Array:
     """The mixture of the corners' rates (rows) in which their speeds through each threshold cancel.
 
     With one threshold the share is s = v_below / (v_below - v_above). With more, the weights are products of
-    such shares, which Newton's method finds.
+    such shares, which the Levenberg-Marquardt method finds.
     """
     speeds = speeds / np.maximum(np.abs(speeds).max(axis=0), np.finfo(float).tiny)
-    shares = np.full(speeds.shape[1], 0.5)
-    for _ in range(20):
-        miss = _weights(shares) @ speeds
-        if not np.abs(miss).max() > 1e-15:
-            break
-        slopes = [_weights(shares + unit) @ speeds - miss for unit in np.eye(len(shares))]
-        shares -= np.linalg.lstsq(np.transpose(slopes), miss, rcond=1e-12)[0]
+    shares = leastsq(lambda shares: _weights(shares) @ speeds, np.full(speeds.shape[1], 0.5))[0]
     return _weights(shares) @ rates
 
 

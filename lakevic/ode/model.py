@@ -286,7 +286,7 @@ class Model:
         constants = {name: _float(name, value) for name, value in given.items() if not callable(value)}
         times = np.asarray(times, dtype=float)
         if times.ndim != 1 or not times.size or not np.isfinite(times).all():
-            raise _BadValueError("the times must be a sequence of finite numbers")
+            raise ValueError("the times must be a sequence of finite numbers")
         try:
             if any(map(math.isnan, constants.values())):
                 raise ArithmeticError("the solution is undefined")
@@ -342,10 +342,7 @@ class Model:
     def _start(self, initial: State) -> Array:
         start = levels_of(initial, self._state_names)
         named = {f"the initial {name}": level for name, level in zip(self._state_names, start, strict=True)}
-        try:
-            require(named, dict.fromkeys(named, NON_NEGATIVE if self.non_negative else ANY))
-        except ValueError as fault:
-            raise _BadValueError(str(fault)) from None
+        require(named, dict.fromkeys(named, NON_NEGATIVE if self.non_negative else ANY))
         return start
 
     def _rest(self, state: State, values: Values) -> tuple[Array, Values]:

@@ -22,17 +22,16 @@ class Rules(Field):
 
     def __init__(self, rates: Rates, parameters: Sequence[sympy.Symbol]) -> None:
         super().__init__(rates, parameters)
-        self._all = sympy.Tuple(*self.rates.values())
         # Each inequality's height h, and whether it is true above its threshold.
         self._tests = {}
-        for test in sorted(self._all.atoms(sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge), key=str):
+        for test in sorted(self.formulas.atoms(sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge), key=str):
             if test.has(*self.states):
                 height = test.gts - test.lts
                 self._tests[test] = (-height, False) if height.could_extract_minus_sign() else (height, True)
         self.thresholds = list(dict.fromkeys(height for height, _ in self._tests.values()))
         self._pieces: dict[Sides, Callable[..., Any]] = {}
         waves = sympy.Tuple(*self.thresholds).atoms(sympy.sin, sympy.cos, sympy.tan)
-        for part in waves | self._all.atoms(sympy.floor, sympy.ceiling):
+        for part in waves | self.formulas.atoms(sympy.floor, sympy.ceiling):
             if part.has(*self.states):
                 raise ValueError(
                     f"a rate switches again and again with {part}. A season, Mod, frac or floor can be "
@@ -85,7 +84,7 @@ class Rules(Field):
     def _stateless_parts(self) -> dict[sympy.Basic, tuple[list[str], Callable[..., Any]]]:
         """Each function, power or inequality that holds no state, the innermost first."""
         parts = {}
-        for part in sympy.postorder_traversal(self._all):
+        for part in sympy.postorder_traversal(self.formulas):
             if isinstance(part, sympy.Rel | sympy.Function | sympy.Pow) and not part.has(*self.states):
                 symbols = list(part.free_symbols)
                 parts[part] = list(map(str, symbols)), as_function([part], symbols)
@@ -95,7 +94,7 @@ class Rules(Field):
         if sides not in self._pieces:
             side_of = dict(zip(self.thresholds, sides, strict=True))
             truth = {test: side_of[height] == above for test, (height, above) in self._tests.items()}
-            rates = [rate.xreplace(truth) for rate in self.rates.values()]
+            rates = [rate.xreplace(truth) for rate in self.formulas]
             self._pieces[sides] = as_function(rates, self.states, self.parameters)
         return self._pieces[sides]
 
