@@ -3,6 +3,7 @@
 A user's names appear only in titles and axis labels, with mathtext off, and never in a legend.
 """
 
+from collections.abc import Iterator, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from lakevic.assessment.fit import process
 from lakevic.assessment.records import Band, Findings
@@ -46,9 +47,8 @@ def index_fit(axes: Axes, result: Findings, name: str) -> None:
 def residuals(axes: Axes, result: Findings, name: str) -> None:
     """One index's residuals."""
     years, values = result.series.years, result.residuals[name]
-    seen = ~np.isnan(values)
     axes.axhline(0, color=_GREY, linewidth=1)
-    axes.vlines(years[seen], 0, values[seen], color=_DATA, linewidth=1)
+    axes.vlines(years, 0, values, color=_DATA, linewidth=1)
     axes.plot(years, values, "o", color=_DATA, markersize=4)
     axes.set_title(_short(name), fontsize="medium", parse_math=False)
     _finish(axes, f"{result.options.residuals.capitalize()} residual", from_zero=False)
@@ -97,7 +97,7 @@ def retrospective(axes: Axes, result: Findings) -> None:
     """The biomass of the whole fit, and of the refits without the last years."""
     years, path = result.series.years, result.biomass[:-1]
     axes.plot(years, path, color="black", linewidth=2, label="all years")
-    for peel, style in zip(result.retrospective, _styles(len(result.retrospective)), strict=True):
+    for peel, style in _styled(result.retrospective):
         label = f"to {peel.years[-1]}"
         axes.plot(peel.years, peel.biomass, marker="o", markevery=[-1], markersize=4, label=label, **style)
     _limit(axes, path.max(), *(peel.biomass for peel in result.retrospective))
@@ -108,9 +108,7 @@ def projections(axes: Axes, result: Findings) -> None:
     """The best fit's recent biomass, and its future under each constant catch, ending in its interval."""
     years = np.append(result.series.years, result.series.years[-1] + 1)
     axes.plot(years[-11:], result.biomass[-11:] / result.BMSY, color="black")
-    for k, (future, style) in enumerate(
-        zip(result.projections, _styles(len(result.projections)), strict=True)
-    ):
+    for k, (future, style) in enumerate(_styled(result.projections)):
         axes.plot(future.years, future.biomass / result.BMSY, label=future.label, **style)
         ends = future.interval_with_process_error
         if ends:
@@ -128,10 +126,11 @@ def _with_unit(quantity: str, result: Findings) -> str:
     return _short(f"{quantity} ({unit})") if unit else quantity
 
 
-def _styles(count: int) -> list[dict[str, Any]]:
-    """Lines in order, told apart by their dashes as well as their colours."""
-    colours = colormaps["viridis"](np.linspace(0, 0.8, count))
-    return [{"color": colour, "linestyle": dash} for colour, dash in zip(colours, cycle(_DASHES))]
+def _styled(lines: Sequence[Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Each of some lines in order, with a style that tells it apart by its dashes as well as its colour."""
+    colours = colormaps["viridis"](np.linspace(0, 0.8, len(lines)))
+    for line, colour, dash in zip(lines, colours, cycle(_DASHES)):
+        yield line, {"color": colour, "linestyle": dash}
 
 
 def _path(axes: Axes, first: int, path: Floats, band: Band | None, reference: float, name: str) -> None:
@@ -161,7 +160,7 @@ def _finish(axes: Axes, label: str, *, from_zero: bool = True) -> None:
     axes.set_ylabel(label, parse_math=False)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter("{x:.0f}")
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:z,.9g}"))
+    axes.yaxis.set_major_formatter("{x:z,.9g}")
     if from_zero:
         axes.set_ylim(bottom=0)
     _legend(axes)

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from lakevic.errors import BuildError, InputError
 from lakevic.site import interrupts
-from lakevic.site.pages.addresses import PDF_VARIABLE
 
 _BAD_INPUT = 2
 _JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
@@ -82,6 +81,8 @@ def _build(folder: Path, pdf: bool) -> None:
 
 def _run_jupyter_book(folder: Path, work: Path, pdf: bool) -> Path:
     """Build into `work`, pass on what the extension has to tell the reader, and return the site's folder."""
+    from lakevic.site.pages.addresses import PDF_VARIABLE  # Here, lest it slow the start of `assess`.
+
     command = [sys.executable, "-P", "-X", "utf8", "-c", _JUPYTER_BOOK, "build", str(folder)]
     with subprocess.Popen(
         [*command, "--path-output", str(work), "--warningiserror", "--keep-going", "--quiet"],

@@ -1,5 +1,8 @@
 """Delimited text, as people save it: the same table must come out of each."""
 
+import gzip
+import random
+
 import pytest
 
 from lakevic.assessment.options import Choices
@@ -141,6 +144,42 @@ def test_valid_utf_8_is_never_taken_for_another_encoding(series, symbol):
     assert found.stock == name
 
 
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_any_mix_of_signs_keeps_its_name_and_only_windows_is_named(series, encoding):
+    signs = ["—", "–", "‘Omena’", "“Mukene”", "Pêche", "São", "†", "±", "km²", "°C", "µ", "½", "…", "€", "£"]
+    generator = random.Random(encoding)
+    for _ in range(30):
+        name = " ".join(["Perch", *generator.sample(signs, generator.randint(1, 3))])
+        text = rows(f"{{year}},{{catch}},{{cpue}},{name}", f"{HEADER},stock").rstrip()
+        found = series(text.replace("\n", generator.choice(["\n", "\r\n"])).encode(encoding))
+        assert found.stock == name
+        assert ("the text as cp1252" in found.columns[0]) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "utf-16"])
+@pytest.mark.parametrize("ending", ["", "\x1a", "\x00" * 400])
+def test_the_end_mark_of_dos_and_padding_change_nothing(series, encoding, ending):
+    found = series(f"{HEADER}\r\n{LINES[0]}\r\n{LINES[1]}\r\n{ending}".encode(encoding))
+    assert found.catch.tolist() == CATCH[:2]
+    assert "--encoding" not in found.columns[0]
+
+
+def test_an_accent_far_into_a_large_file_is_kept(series):
+    note = "x" * 60_000
+    text = (
+        rows(f"{{year}},{{catch}},{{cpue}},{note},Perch", f"{HEADER},note,stock") + "2004,1,2,,Pêche — Kenya"
+    )
+    assert series(text.encode("cp1252"), stock="Pêche — Kenya").years.tolist() == [2004]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "klingon"])
+def test_an_encoding_that_cannot_read_the_file_is_named(series, encoding):
+    with pytest.raises(InputError, match=f"cannot be read as '{encoding}'.*--encoding"):
+        series(f"Année,catch,cpue\n{BODY}".encode("cp1252"), encoding=encoding)
+
+
 def test_flags_overrule_the_encoding_the_separator_and_the_names(series):
     content = f"Улов за год\nГод,Улов,Съёмка\n{BODY}".replace(",", "!").encode("cp1251")
     assert_is_the_table(
@@ -218,6 +257,8 @@ REFUSED = {
     "nothing": (" \n\n", "empty"),
     "old Excel": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), r"\.xls.*save"),
     "a picture": (b"\x89PNG\r\n\x1a\n" + bytes(range(256)), "neither delimited text nor xlsx"),
+    "a PDF": (b"%PDF-1.7\n1 0 obj\n<< /Type /Catalog >>\nendobj\n", "neither delimited text nor xlsx"),
+    "a gzip archive": (gzip.compress(PLAIN.encode(), mtime=0), "neither delimited text nor xlsx"),
     "a web page": ("<html><table><tr><td>year", "neither delimited text nor xlsx"),
     "a broken workbook": (b"PK\x03\x04" + bytes(100), "damaged"),
     "past 20 MB": (b"1" * (20 * 2**20 + 1), "20 MB"),

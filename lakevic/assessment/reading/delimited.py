@@ -1,11 +1,10 @@
 """Delimited text as a grid: its encoding, its separator and its quotation marks."""
 
 import csv
-import math
 import re
 from collections.abc import Iterator, Sequence
 
-from charset_normalizer import from_bytes
+import chardet
 
 from lakevic.assessment.reading.cells import Grid, Row, filled
 from lakevic.assessment.reading.numerals import is_number
@@ -14,9 +13,13 @@ from lakevic.assessment.wording import quoted
 from lakevic.errors import InputError
 
 # Latin-1 stands in for DOS and the old Mac, which have bytes that the Windows encoding lacks.
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
-# An old .xls workbook or one with a password, a PDF, a gzip archive, two kinds of picture, and a web page.
-_NOT_TEXT = re.compile(rb"(?i)\xd0\xcf\x11|%PDF|\x1f\x8b|\x89PNG|\xff\xd8|\s*<(?:\?xml|!doctype|html|table)")
+_ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "latin-1"]
+# Control characters, as a binary file has, or the start of a web page.
+_NOT_TEXT = re.compile(r"(?i)[\x00-\x08]|\A\s*<(?:\?xml|!doctype|html|table)")
+_NO_TABLE = (
+    "the file is neither delimited text nor xlsx (it may be .xls, or have a password): "
+    "save the table as xlsx or CSV"
+)
 _SEPARATORS = "\t;|, "
 _SAMPLED_LINES = 300
 _MOST_LINES = 2_000_000
@@ -24,20 +27,23 @@ _WORD = re.compile(r'"([^"]*)"|((?:^# +)?\S+(?: [(\[][^()\[\]]{0,40}[)\]])?)')
 
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
-    """The text of a file and its encoding, which charset-normalizer finds unless it is given."""
+    """The text of a file and its encoding, which chardet finds unless it is given."""
+    # DOS marks the end of a file, and some programs pad it.
+    length = len(content.rstrip(b"\x00\x1a")) or 1
+    encoding = (
+        encoding
+        or chardet.detect(
+            content, max_bytes=length, include_encodings=_ENCODINGS, prefer_superset=True, compat_names=False
+        )["encoding"]
+    )
     if encoding is None:
-        # Latin-1 reads any bytes, so there is always a match. Valid UTF-8 wins, however odd its symbols look.
-        matches = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf)
-        encoding = max(matches, key=lambda one: one.encoding == "utf_8" and one.multi_byte_usage > 0).encoding
+        raise InputError(_NO_TABLE)
     try:
         text = content.decode(encoding).replace("\ufeff", "").rstrip("\x00\x1a")
     except (LookupError, UnicodeError):
-        raise InputError(f"--encoding {quoted(encoding)} is unknown, or is not the file's") from None
-    if _NOT_TEXT.match(content) or re.search("[\x00-\x08]", text):
-        raise InputError(
-            "the file is neither delimited text nor xlsx (it may be .xls, or have a password): "
-            "save the table as xlsx or CSV"
-        )
+        raise InputError(f"the file cannot be read as {quoted(encoding)}: give its --encoding") from None
+    if _NOT_TEXT.search(text):
+        raise InputError(_NO_TABLE)
     return text, encoding
 
 

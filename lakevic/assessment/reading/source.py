@@ -70,7 +70,7 @@ def read(source: Source, choices: Choices | None = None) -> Found:
             raise
         except InputError:
             continue  # Later rows may mend it; if not, reading them all says so.
-    if encoding.lower().startswith("utf"):
+    if text.isascii() or encoding.lower().startswith("utf"):
         return _stocks(grids(None), choices, [])
     note = f"the text as {encoding} (--encoding gives another)"
     try:

@@ -20,8 +20,8 @@ def sheet_grids(content: bytes, sheet: str | None, head: int | None) -> list[Gri
     """The sheet that is asked for by name or by number, or else every visible one, to row `head`."""
     try:
         content = _prepared(content)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which do not touch the values
+        # The warnings are of styles and extensions, which do not touch the values.
+        with warnings.catch_warnings(action="ignore"):
             values = _sheets(content, data_only=True)
             formulas = _sheets(content, data_only=False) if re.search(rb"[<:]f[ >/]", content) else None
             return [
