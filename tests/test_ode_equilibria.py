@@ -268,6 +268,11 @@ def test_a_value_that_the_rates_divide_by_is_named():
         Model(EFFORT.rates).equilibria({"r": 1, "K": 0, "h": 0})
 
 
+def test_of_several_such_values_the_first_is_named():
+    with pytest.raises(ValueError, match="a = 0"):
+        Model({x: 1 - x / a - x / b - x / c - x / h - x / r}).equilibria(dict.fromkeys("abchr", 0))
+
+
 def test_a_sweep_follows_a_fold():
     table = nyakinda2015.CONSTANT.sweep("lamda", [16, 25, 30, 0], {"r": 1, "k": 100})
     assert list(table) == ["lamda", "P", "stable"]

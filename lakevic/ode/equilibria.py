@@ -162,7 +162,7 @@ def _is_rational(rates: Rates) -> bool:
 
 
 def _require_defined(field: Field, known: exact.Known) -> None:
-    for part in field.formulas.atoms(sympy.Pow, sympy.log):
+    for part in sympy.ordered(field.formulas.atoms(sympy.Pow, sympy.log)):
         try:
             if not part.has(*field.states):
                 exact.value(part, known)

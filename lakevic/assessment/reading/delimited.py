@@ -14,8 +14,7 @@ from lakevic.errors import InputError
 
 # Latin-1 stands in for DOS and the old Mac, which have bytes that the Windows encoding lacks.
 _ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "latin-1"]
-# Control characters, as a binary file has, or the start of a web page.
-_NOT_TEXT = re.compile(r"(?i)[\x00-\x08]|\A\s*<(?:\?xml|!doctype|html|table)")
+_WEB_PAGE = re.compile(r"(?i)\s*<(?:\?xml|!doctype|html|table)")
 _NO_TABLE = (
     "the file is neither delimited text nor xlsx (it may be .xls, or have a password): "
     "save the table as xlsx or CSV"
@@ -42,7 +41,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
         text = content.decode(encoding).replace("\ufeff", "").rstrip("\x00\x1a")
     except (LookupError, UnicodeError):
         raise InputError(f"the file cannot be read as {quoted(encoding)}: give its --encoding") from None
-    if _NOT_TEXT.search(text):
+    if _WEB_PAGE.match(text) or re.search("[\x00-\x08]", text):  # Control characters mark a binary file.
         raise InputError(_NO_TABLE)
     return text, encoding
 
