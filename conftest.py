@@ -10,6 +10,8 @@ from lakevic import papers
 from lakevic.site.notebooks import kernels
 
 SLOW_FIXTURES = {"chapter", "site", "browser"}
+# It is a notebook's cell, which would run on import.
+collect_ignore = ["lakevic/site/exports/install_cell.py"]
 
 
 def pytest_configure(config):

@@ -395,7 +395,7 @@ def test_with_indices_the_nine_runs_are_fitted_as_declared_and_drawn(dropped_in)
 
 def test_with_indices_no_fit_borrows_the_chapters_worked_back_figure(run, dropped_in):
     for page in (run, dropped_in):
-        labels = re.findall("<!-- figure Fig. (.+?) -->", page.html)
+        labels = re.findall('data-figure="Fig. (.+?)"', page.html)
         assert labels == ["1", "2", "4", "6b", "7b", "8b"]
     assert dropped_in.html.count("Our drawing is above") == 9
 

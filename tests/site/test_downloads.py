@@ -69,6 +69,19 @@ def test_no_sentence_speaks_of_what_only_the_site_has(downloads):
     assert sorted(found) == []
 
 
+def test_a_redrawn_figures_card_says_where_the_drawing_is_and_it_is_there(downloads):
+    elsewhere = 0
+    for key in papers.keys():
+        captions = shown(downloads[key]).get_text()
+        for card in shown(downloads[f"{key}-checks"]).select("div.claim-redrawn"):
+            assert "Our drawing is" in card.get_text(), card["id"]
+            for sentence in card.select("[data-figure]"):
+                number = re.search(r"\d+", sentence["data-figure"])[0]
+                assert re.search(rf"Figure {number}(?!\d)", captions), card["id"]
+                elsewhere += 1
+    assert elsewhere
+
+
 def test_each_link_of_a_page_is_still_a_link_or_has_a_note_that_names_a_file_of_the_site(downloads, site):
     assert re.search(rf"{POINTER}|\]\(http", prose(downloads["mayengo2014"]))
     for name, notebook in downloads.items():

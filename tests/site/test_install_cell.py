@@ -3,6 +3,7 @@
 The packages are empty stand-ins, so no test needs a network. `gills` stands for NumPy or chardet.
 """
 
+import ast
 import functools
 import http.server
 import os
@@ -16,7 +17,7 @@ from pathlib import Path
 import pip
 import pytest
 
-from lakevic import __version__
+from lakevic import __version__, installer
 from lakevic.site.exports import archives
 from lakevic.site.exports.standalone import install_cell
 
@@ -36,13 +37,16 @@ USE = "import casadi, gills, lakevic; print('Using', lakevic.__version__, gills.
 
 
 def wheel(folder, name, version, needs=()):
+    """An empty package. One named lakevic has the real installer, unless it is older than that."""
     info, file = f"{name}-{version}.dist-info", folder / f"{name}-{version}-py3-none-any.whl"
     fields = ["Metadata-Version: 2.1", f"Name: {name}", f"Version: {version}", "Provides-Extra: notebook"]
     files = {
-        f"{name}.py": f"__version__ = {version!r}",
+        f"{name}/__init__.py": f"__version__ = {version!r}",
         f"{info}/METADATA": "\n".join([*fields, *(f"Requires-Dist: {need}" for need in needs)]),
         f"{info}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any",
     }
+    if name == "lakevic" and version != "0.3.0":
+        files["lakevic/installer.py"] = Path(installer.__file__).read_text(encoding="utf-8")
     files[f"{info}/RECORD"] = "".join(f"{path},,\n" for path in [*files, f"{info}/RECORD"])
     folder.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(file, "w") as archive:
@@ -116,7 +120,22 @@ def test_what_pip_installs_for_the_user_is_found_at_once(tmp_path):
     student.variables |= {"PIP_USER": "1"}
     wheel(student.desk, "lakevic", __version__, NEEDS)
     assert student.run(install_cell(), USE)[-1] == f"Using {__version__} 2.0"
-    assert list((tmp_path / "home").rglob("lakevic.py"))
+    assert list((tmp_path / "home").rglob("lakevic/__init__.py"))
+
+
+def test_an_installed_release_needs_no_wheel_and_no_pip(student):
+    student.has("lakevic", __version__)
+    student.has("casadi", "3.7")
+    (student.packages / "pip").unlink()
+    assert student.run(install_cell()) == [f"lakevic {__version__} is ready."]
+
+
+def test_a_python_that_is_too_old_is_told_so(student):
+    wheel(student.desk, "lakevic", __version__, NEEDS)
+    ast.parse(Path(installer.__file__).read_bytes(), feature_version=(3, 7))
+    assert student.run("import sys; sys.version_info = (3, 9)", install_cell()) == [
+        "Stopped: lakevic needs Python 3.11 or later: use a new environment (see below)."
+    ]
 
 
 def test_a_python_without_pip_is_told_how_to_get_it(student):
@@ -145,16 +164,32 @@ def test_with_no_address_the_latest_wheel_beside_it_is_taken_and_never_an_earlie
     assert using == "Using 99.10.0 2.5"
 
 
-def test_a_saved_notebook_installs_from_the_sites_next_release(student, tmp_path, monkeypatch):
+@pytest.fixture
+def served(tmp_path, monkeypatch):
+    """The folder of downloads of a site that has an address."""
     handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         monkeypatch.setenv("LAKEVIC_SITE_URL", f"http://127.0.0.1:{server.server_port}/lake")
-        saved, downloads = install_cell(), tmp_path / "lake" / "downloads"
-        monkeypatch.setattr(archives, "WHEEL", wheel(downloads, "lakevic", "99.0.0", NEEDS).name)
-        archives.write_requirements(downloads)
-        lines = student.run(saved, USE)
+        yield tmp_path / "lake" / "downloads"
         server.shutdown()
-    assert lines[-1] == "Using 99.0.0 2.0"
+
+
+@pytest.mark.parametrize("installed", [None, "0.3.0", "0.3.1"])
+def test_a_saved_notebook_installs_from_the_sites_next_release(student, served, monkeypatch, installed):
+    saved = install_cell()
+    monkeypatch.setattr(archives, "WHEEL", wheel(served, "lakevic", "99.0.0", NEEDS).name)
+    archives.write_requirements(served)
+    if installed:
+        student.has("lakevic", installed)
+        assert "restart the kernel" in student.run(saved.replace("UPGRADE = False", "UPGRADE = True"))[-1]
+    assert student.run(saved, USE)[-1] == "Using 99.0.0 2.0"
     # Notebooks that readers have saved hold this name.
-    assert (downloads / "lakevic-requirements.txt").exists()
+    assert (served / "lakevic-requirements.txt").exists()
+
+
+def test_a_site_that_is_gone_is_named_and_a_saved_wheel_takes_its_place(student, served):
+    *reason, stop = student.run(install_cell())
+    assert "404" in "".join(reason) and stop.startswith("Stopped: Save the .whl file")
+    wheel(student.desk, "lakevic", __version__, NEEDS)
+    assert student.run(install_cell(), USE)[-1] == f"Using {__version__} 2.0"

@@ -14,8 +14,6 @@ from lakevic.site.exports.standalone import for_students, standalone
 from lakevic.site.pages import addresses, citations
 from lakevic.site.pages.templating import section
 
-_PACKAGE = "The package, to save beside any of these notebooks"
-
 
 def write(
     root: Path,
@@ -57,16 +55,15 @@ def write(
 def listing(site: Path, name: str, is_chapter: bool) -> str:
     """The section of the page `name` that links to its downloads, which must have been written."""
     key = Path(name).name
+    when = "if its first cell asks" if addresses.site() else "before you run it"
     patterns = {
         "The notebook, whose first cell installs what it needs": f"downloads/{_notebook_file(name)}",
         "A student's copy, without the solutions": f"downloads/{_notebook_file(name, '-student')}",
         "Its checks, as a notebook": f"downloads/{_notebook_file(name, '-checks')}",
-        _PACKAGE: f"downloads/{archives.WHEEL}",
+        f"The package, to save beside a notebook {when}": f"downloads/{archives.WHEEL}",
         "The data": "data/samples/*" if key == "assess" else f"data/{key}/*",
         "The model in SBML, a format that many simulators read": f"downloads/{key}-*.xml",
     }
-    if addresses.site():
-        del patterns[_PACKAGE]  # The first cell fetches it.
     offered = {
         label: sorted(path.relative_to(site) for path in site.glob(pattern))
         for label, pattern in patterns.items()

@@ -59,4 +59,4 @@ def borrow(checks: NotebookNode, chapter: NotebookNode, key: str) -> None:
         return parts.borrowed_figure(drawings[anchor], key, anchor) if anchor in drawings else ""
 
     for data in notebooks.html_outputs(checks):
-        data["text/html"] = re.sub("<!-- figure (.+?) -->", drawing, data["text/html"])
+        data["text/html"] = re.sub('<p data-figure="(.+?)">.*?</p>', drawing, data["text/html"])
