@@ -88,7 +88,9 @@ def test_the_overview_counts_the_conclusions_and_has_a_line_for_each_that_falls(
     overview = BeautifulSoup(summaries.overview(results, {key: "It"}), "lxml")
     counts = [len(linked(items)) for items in standings(key).values()]
     assert [int(cell.text) for cell in overview.select("tbody td")] == counts
-    assert list(map(int, re.findall(r"\d+", summaries.totals(results, [key])))) == [sum(counts), *counts]
+    premises = [result for result in results if result.conclusion and result.kind == "premise"]
+    said = [sum(counts), counts[0], *([len(premises)] if premises else []), *counts[1:]]
+    assert list(map(int, re.findall(r"\d+", summaries.totals(results, [key])))) == said
     assert len(overview.select(".weighty li")) == counts[2]
 
     weights = [cause.weight for cause in {result.cause for result in results} if cause]

@@ -1,6 +1,6 @@
 """The whole ledger and the errata as HTML. The book's pages call these as `summaries.NAME`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from lakevic.datafiles import NUMBER
 from lakevic.ledger import findings
@@ -37,24 +37,24 @@ def conclusions(results: Iterable[Result], key: str) -> str:
 def overview(results: Sequence[Result], names: Mapping[str, str]) -> str:
     """How the conclusions of the papers in `names` stand, and a line for each one that falls."""
     by_paper = {key: findings.conclusions(_of(key, results)) for key in names}
-    return render("overview.html", names=names, by_paper=by_paper, totals=standings(results, names))
-
-
-def standings(results: Sequence[Result], keys: Iterable[str]) -> dict[str, int]:
-    """How many conclusions of these papers have each standing."""
-    by_paper = [findings.conclusions(_of(key, results)) for key in keys]
-    return {name: sum(len(paper[name]) for paper in by_paper) for name in findings.STANDINGS}
+    return render("overview.html", names=names, by_paper=by_paper, totals=_counted(by_paper.values()))
 
 
 def totals(results: Sequence[Result], keys: Iterable[str]) -> str:
-    """The same in one sentence."""
-    counts = standings(results, keys).values()
-    stand, conditional, fall, unchecked = counts
+    """How the conclusions of these papers stand, in words."""
+    by_paper = [findings.conclusions(_of(key, results)) for key in keys]
+    stand, conditional, fall, unchecked = counts = _counted(by_paper).values()
+    premises = sum(found.result.verdict == "premise" for paper in by_paper for found in paper["stand"])
+    of_them = f" ({premises} of them only say what is set up, and could not fail)" if premises else ""
     return (
         f"Of the {sum(counts)} conclusions that the papers draw, AI models working from OCR copies found "
-        f"that {stand} follow from the papers' own models and values, {conditional} follow only with a "
-        f"condition, {fall} do not follow as printed, and {unchecked} cannot be checked."
+        f"that {stand} follow from the papers' own models and values{of_them}, {conditional} follow only "
+        f"with a condition, {fall} do not follow as printed, and {unchecked} cannot be checked."
     )
+
+
+def _counted(by_paper: Collection[Mapping[str, list[findings.Conclusion]]]) -> dict[str, int]:
+    return {name: sum(len(paper[name]) for paper in by_paper) for name in findings.STANDINGS}
 
 
 def errata(results: Iterable[Result], key: str) -> str:
