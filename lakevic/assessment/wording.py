@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Callable, Iterable
 
 _LISTED = 12
-_LONGEST = 60
 _JOINERS = "\u200c\u200d"
 
 
@@ -18,10 +17,10 @@ def one_line(cell: object) -> str:
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
-def quoted(cell: object) -> str:
+def quoted(cell: object, longest: int = 60) -> str:
     """A cell in quotation marks, cut short if it is long."""
     text = one_line(cell)
-    return f"'{text}'" if len(text) <= _LONGEST else f"'{text[:_LONGEST]}...'"
+    return f"'{text}'" if len(text) <= longest else f"'{text[:longest]}...'"
 
 
 def listed(names: Iterable[object], show: Callable[[object], str] = quoted) -> str:

@@ -118,7 +118,20 @@ def test_a_name_that_is_not_plain_is_left_out_and_named_until_a_flag_gives_it(na
     series = one(columns)
     assert list(series.indices) == ["cpue"]
     assert f"left out: '{name}'" in series.warnings[0]
-    assert len(one(columns, index=["cpue", name]).indices) == 2
+    flags = {"effort": name} if "effort" in name.casefold() else {"index": ["cpue", name]}
+    assert len(one(columns, **flags).indices) == 2
+
+
+@pytest.mark.parametrize("name", ["Survey biomass (standard effort)", "Density (effort corrected)"])
+def test_an_index_that_speaks_of_effort_is_not_turned_over(name):
+    assert one({name: INDEX}, index=name).indices[name].tolist() == INDEX
+
+
+@pytest.mark.parametrize("name", ["Numbers (effort corrected)", "Survey effort", "Effort (furlongs)"])
+def test_only_a_plain_effort_may_be_asked_for_as_an_index(name):
+    for asked in (name, "cpue"):
+        with pytest.raises(InputError, match=r"may be the effort or an index.*--effort"):
+            one({name: INDEX}, index=asked)
 
 
 @pytest.mark.parametrize("name", each(NOT_THE_CATCH))

@@ -131,6 +131,12 @@ PLAIN = {
     "Year,Grand total catch (t),CPUE (kg/boat/month)": "catch cpue",
     "Year,Catch,CPUE (kg/hr trawled)": "catch cpue",
     "Year,Catch,Average daily catch per boat (kg)": "catch cpue",
+    "Year,Kenya catch (t),CPUE,Value (Ksh),Fishers": "catch cpue money noise",
+    "Year,R. argentea catch (t),Dagaa CPUE": "catch cpue",
+    "Year,L. niloticus catch,Perch biomass,Dagaa biomass,Total biomass": "catch cpue alien noise",
+    "Year,Perch catch (t),Total biomass (t)": "catch cpue",
+    "Year,Total catch (t),Total CPUE,Perch CPUE": "catch cpue noise",
+    "Year,Kenya catch (t),Kenya total effort": "catch effort",
 }
 
 
@@ -154,6 +160,7 @@ IN_DOUBT = {
     "Year,Nile perch catch,Other species,Total catch,CPUE": "catch alien both cpue",
     "Year,Total Kenya catch,Uganda catch,CPUE": "share rest cpue",
     "Year,Kenya catch,Rwanda,CPUE": "share rest cpue",
+    "Year,Kenya catch,Rwanda (estimated),CPUE": "share rest cpue",
     "Year,Cod catch,Cod CPUE,Haddock CPUE": "catch cpue alien",
     ",Cod,,Haddock\nYear,Catch,CPUE,Biomass": "catch cpue alien",
     ",Nile perch,,Tilapia,\nYear,Catch,CPUE,Catch,CPUE": "catch cpue alien noise",
@@ -169,6 +176,10 @@ IN_DOUBT = {
     "Year,Catch (t),of which mudfish (t),CPUE": "more catch cpue",
     "Year,Landings,Currency,CPUE": "catch kshs cpue",
     "* Estimated value\nYear,Landings*,Weight,CPUE": "money catch cpue",
+    "Year,Kenya catch (t),Lakewide effort (boat days)": "catch effort",
+    "Year,Longline catch (t),Total effort": "catch effort",
+    "Year,Catch (t),Perch biomass (t),Dagaa biomass (t),Total biomass (t)": "catch cpue alien noise",
+    "Year,Landings (t),of which farmed,CPUE": "catch ages cpue",
     "Year,Catch,CPUE,Years fished": "catch cpue ages",
     ",,,Mean age\nYear,Catch,CPUE,Years": "catch cpue ages",
 }
@@ -243,6 +254,9 @@ HARMLESS = [
     ("{}¹,{},{},", "¹ Provisional data, subject to revision"),
     ("{},{},{},Estimate", "Figures for 2013 and 2014 are provisional."),
     (None, "Source: simulated, 1985-2014\nMean 2010-2014,1500,60\n2009 is to June only"),
+    (None, "No survey in 1998 and 1999\n1997: El Niño\nThe 1990 catch is our guess"),
+    (None, "Source: Fisheries Dept. Annual Reports\nPrepared by J. Mwangi\nPage 12\n© FAO 2022"),
+    ("{}F,{},{},", "F = FAO estimate\nNote: Totals may not add up due to rounding"),
 ]
 
 
@@ -281,6 +295,13 @@ NOTED = [
     ("blank", None, "Source: simulated. Data up to June", "'Data up to June'"),
     ("blank", None, "Source: simulated to June 2014", "to June"),
     ("blank", None, "Total (2014 to June),70000,", "to June"),
+    ("blank", None, "Note: Data after 2013 are incomplete", "after 2013"),
+    ("blank", None, "Note: 2013 is the last complete year", "last complete"),
+    ("blank", None, "Complete only up to 2013", "up to 2013"),
+    ("blank", None, "Figures for 2012 onwards exclude Uganda", "exclude Uganda"),
+    ("blank", None, "Catch in 1000 t; the newest is to June", "to June"),
+    ("blank", "{},{},{},2014-06", "", "2014-06"),
+    ("12", "{},{},{},13", "", "'13'"),
 ]
 
 
@@ -321,6 +342,18 @@ def test_the_year_that_is_offered_has_no_note_and_loses_no_sound_year():
         read(noted([*YEAR[:-2], "2013*", "2014*"], "* To June"))
     with pytest.raises(InputError, match=r"delete it$"):
         read(CLEAN.assign(year=[*YEAR[:-2], "2013+", 2014]))
+
+
+def test_a_last_row_that_calls_itself_a_total_is_not_lost():
+    with pytest.raises(InputError, match=r"'2014 total to June' for a year.*--to 2013"):
+        read(CLEAN.assign(year=[*YEAR[:-1], "2014 total to June"]))
+
+
+def test_a_last_date_in_another_month_is_refused_though_the_days_vary():
+    dates = [f"{29 + year % 3}/12/{year}" for year in YEAR]
+    assert is_right(read(CLEAN.assign(year=dates))[None])
+    with pytest.raises(InputError, match="31/03/2014"):
+        read(CLEAN.assign(year=[*dates[:-1], "31/03/2014"]))
 
 
 def test_one_flag_settles_a_loose_note_for_stocks_that_end_in_different_years():

@@ -46,6 +46,11 @@ class Grid:
     noun: str = "row"
     """What a message calls a row."""
 
+    @property
+    def is_turned(self) -> bool:
+        """Whether the years ran across the page, so that each row here was a column there."""
+        return self.noun == "column"
+
 
 def filled(rows: Iterable[Row]) -> list[Row]:
     """The rows that hold anything."""

@@ -109,6 +109,12 @@ def having(columns: Iterable[Column], *roles: str) -> list[Column]:
     return [column for column in columns if column.role in roles]
 
 
+def own_words(catches: list[Column]) -> names.Words:
+    """The words that say whose catch this is. They make "Cod CPUE" plain, once --catch names "Cod catch"."""
+    each = [column.name.own_words() for column in catches]
+    return names.Words.intersection(*each) if each else names.Words()
+
+
 def _plainest(columns: list[Column]) -> list[Column]:
     """The year before the season or the date, the stock before the species, and then the shortest name."""
 

@@ -46,12 +46,12 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
     return text, encoding
 
 
-def text_grid(text: str, separator: str | None, head: int | None = None) -> Grid:
+def text_grid(text: str, separator: str | None, limit: int | None = None) -> Grid:
     """Cut text into cells, at the given separator or else the one that leaves the cleanest numbers.
 
-    With `head`, only so many lines are read.
+    With `limit`, only so many lines are read.
     """
-    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n", head or -1)[:head]
+    lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n", limit or -1)[:limit]
     if len(lines) > _MOST_LINES:
         raise InputError(f"the file has more than the limit of {_MOST_LINES:,} lines")
     sample = [line[:10_000] for line in lines[:_SAMPLED_LINES]]

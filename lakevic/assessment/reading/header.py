@@ -6,8 +6,8 @@ from itertools import pairwise, zip_longest
 
 from lakevic.assessment.reading import vocabulary as v
 from lakevic.assessment.reading.cells import Row
-from lakevic.assessment.reading.margins import name_marks, notes_in
 from lakevic.assessment.reading.names import mass_of, parse
+from lakevic.assessment.reading.notes import name_marks, notes_in
 from lakevic.assessment.reading.numerals import Cell, is_missing, is_number
 from lakevic.assessment.reading.years import is_calendar_year
 from lakevic.assessment.wording import one_line
@@ -33,14 +33,21 @@ def whole_names(header: list[str], above: list[Row], below: list[Row]) -> list[s
 
 
 def _holds_labels(line: Row, under: Row, year: int) -> bool:
-    """Whether a line holds labels, and is no title."""
+    """Whether a line holds labels, and is no title. Above "Year,Catch,CPUE,Biomass", these all do.
+
+    ,Perch,,Tilapia        It has several, and nothing over the year.
+    Perch,,,Tilapia        It tells the columns apart.
+    ,Tilapia,,             It speaks of them all.
+    (Kshs 000),,,          So does a unit that is no weight.
+    """
     corner = one_line(line.at(year))
     places = [place for place, cell in enumerate(line.cells) if cell != ""]
     if len(places) > 1 and (not corner or _names_rows(corner)):
         return True
-    # It tells the columns apart, unless it is a sentence that was cut at its commas.
+    # It tells the columns apart, unless it is a sentence that was cut at its commas, which leaves no gaps.
     if places[-1] > year + 1:
-        return not line.is_prose or len(places) <= places[-1]
+        has_gaps = len(places) < places[-1] + 1
+        return has_gaps or not line.is_prose
     # It speaks of them all. A title does so too, but starts over the year, or stands apart, or is a caption.
     is_unit = corner.startswith("(") and not parse(corner).words & v.WEIGHTS
     return (not corner or is_unit) and line.number + 1 == under.number and not _CAPTION.search(line.text)
@@ -82,9 +89,11 @@ def _unbracketed(cell: Cell) -> str:
 def with_footnotes(header: list[str], lines: Iterable[Row]) -> list[str]:
     """Join each name that has a footnote mark to the footnote, unless that only says "provisional"."""
     marks = list(map(name_marks, header))
+    if not any(marks):
+        return header
     joined = header.copy()
     # Where the years run across the page, a footnote is among the names.
-    for note in notes_in([*header, *(line.text for line in lines)]) if any(marks) else ():
+    for note in notes_in([*header, *(line.text for line in lines)]):
         says_more = parse(note.text).words - v.HARMLESS - {"figures", "results"}
         for place, name in enumerate(header):
             if says_more and note.mark in marks[place] and not _names_rows(name):

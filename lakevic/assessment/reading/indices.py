@@ -6,7 +6,7 @@ import numpy as np
 
 from lakevic.assessment.options import Choices
 from lakevic.assessment.reading import vocabulary as v
-from lakevic.assessment.reading.columns import Column, Layout, flags, offers
+from lakevic.assessment.reading.columns import Column, Layout, flags, offers, own_words
 from lakevic.assessment.reading.names import Words, parse
 from lakevic.assessment.reading.numerals import rough_values
 from lakevic.assessment.series import FEWEST_OBSERVATIONS
@@ -18,16 +18,16 @@ _MEASURES = ("cpue", "index", "trawl", "effort")
 
 def take_plain(layout: Layout, spare: list[Column], again: set[Column]) -> None:
     """Take the `spare` columns that plainly measure this stock, unless they are the catch `again`."""
-    # "Cod CPUE" is plain once --catch has named "Cod catch".
-    own = Words.intersection(*(column.name.own_words() for column in layout.catches))
+    own = own_words(layout.catches)
     if layout.stock and len(set(layout.stock.cells) - {""}) == 1:
         own |= parse(str(layout.stock.cells[0])).words & v.SPECIES
+    # Among several species, "Total biomass" is that of them all, as only a total catch can be.
+    is_total = any(column.name.words & v.TOTAL for column in layout.catches) and not own & v.SPECIES
+    among_species = not is_total and any(column.name.words & v.SPECIES for column in spare)
     roles = {}
     for column in spare:
         role = column.name.role(own)
-        # The whole catch over one country's or one gear's effort is no CPUE.
-        kinds = (v.SPECIES, v.PLACES, v.FLEETS) if role == "effort" else (v.SPECIES,)
-        if role in _MEASURES and column not in again and not column.name.differs(own, *kinds):
+        if role in _MEASURES and column not in again and _is_this_stocks(column, own, among_species):
             roles[column] = role
     # Beside any column that is left out, a bare "Trawl" is as likely to be one gear's catch.
     indices = ("cpue", "index", "trawl") if len(roles) == len(spare) else ("cpue", "index")
@@ -35,6 +35,18 @@ def take_plain(layout: Layout, spare: list[Column], again: set[Column]) -> None:
     efforts = [column for column in roles if roles[column] == "effort"]
     if len(efforts) == 1 and not layout.efforts:
         layout.efforts = efforts
+
+
+def _is_this_stocks(column: Column, own: Words, among_species: bool) -> bool:
+    """Whether an index is of the catch's species, and an effort of its place and gear too."""
+    name = column.name
+    if name.words & v.TOTAL and among_species and not name.words & v.SPECIES:
+        return False
+    if column.head != "effort":
+        return not name.differs(own, v.SPECIES)
+    # The whole catch over Kenya's effort is no CPUE, and neither is Kenya's catch over the total effort.
+    is_too_wide = name.words & v.TOTAL and (own - name.words) & (v.PLACES | v.FLEETS)
+    return not is_too_wide and not name.differs(own, v.SPECIES, v.PLACES, v.FLEETS)
 
 
 def for_stock(layout: Layout, rows: list[int], choices: Choices) -> Layout:

@@ -51,8 +51,9 @@ _HEADS = (
     ("cpue", v.CPUE),
     ("index", v.INDEX),
     ("catch", v.CATCH),
+    ("index", v.ABUNDANCE),
     ("effort", v.EFFORT),
-    ("index", v.ABUNDANCE | v.SURVEY),
+    ("index", v.SURVEY),
     ("year", v.TIME),
     ("stock", v.GROUP),
 )
@@ -74,7 +75,7 @@ class Name(NamedTuple):
         return ""
 
     def head(self) -> str:
-        """The role that the name speaks of, plainly or not, or ""."""
+        """The role of its head word, or "". "Landings (Kshs)" has the head "catch", but no `role`."""
         return self.role() or next((role for role, heads in _HEADS if self.words & heads), "")
 
     def is_part(self) -> bool:
@@ -91,8 +92,15 @@ class Name(NamedTuple):
         return self.words - v.CATCH - (_OF_CATCH - WHOSE)
 
     def differs(self, own: Words, *kinds: Words) -> bool:
-        """Whether this names a species, a place or a gear (the `kinds`) other than just those in `own`."""
-        return any(self.words & kind not in (Words(), own & kind) for kind in kinds)
+        """Whether this names a species, a place or a gear (the `kinds`) other than just those in `own`.
+
+        Beside Kenya's perch, "Uganda effort" differs by its place. "Effort" names none, and so does not.
+        """
+        for kind in kinds:
+            named = self.words & kind
+            if named and named != own & kind:
+                return True
+        return False
 
 
 @lru_cache(maxsize=1 << 12)

@@ -1,125 +1,97 @@
-"""Notes on the last year, which may say that it is only part of one. Only a harmless note passes."""
+"""The text around a table: its sentences, their footnote marks, and whether they are harmless."""
 
 import re
-from collections import Counter
+import unicodedata
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from lakevic.assessment.options import Choices
-from lakevic.assessment.reading.cells import Row
-from lakevic.assessment.reading.columns import Layout
-from lakevic.assessment.reading.margins import Note, marks_in, name_marks, notes_in
-from lakevic.assessment.reading.numerals import is_missing, is_number, is_value, mark_of, value_of
-from lakevic.assessment.reading.table import Table
-from lakevic.assessment.reading.years import dated, year_of
-from lakevic.assessment.series import Series
-from lakevic.assessment.wording import one_line, quoted
-from lakevic.errors import InputError
+from lakevic.assessment.reading import vocabulary as v
+from lakevic.assessment.reading.names import NAME_MARK, phrased
+from lakevic.assessment.reading.years import dated
 
-_LATEST = re.compile(r"(?i)\b(?:last|latest|final|current) year")
-
-
-class Margins(NamedTuple):
-    """The text about a table."""
-
-    notes: list[Note]
-    loose: list[Note]
-    """The footers that are not harmless, and that no mark ties to a row or a column."""
-
-
-def find_margins(table: Table, layout: Layout) -> Margins:
-    """The lines that are not data. Those below its first row are footers, but for the labels of totals."""
-    skipped, first = {table.header_number, *(row.number for row in layout.rows)}, layout.rows[0].number
-    above = {row.text.casefold() for row in table.lines if row.number < first}
-    titles: list[str] = []
-    footers: list[str] = []
-    for row in table.lines:
-        if row.number in skipped or (row.number > first and row.text.casefold() in above):
-            continue
-        is_total = any(is_value(row.at(column.place)) for column in layout.measured)
-        is_footer = row.number > first or re.match(r"(?i)\W*(?:notes?|nb)\b", row.text)
-        text = one_line(" ".join(str(cell) for cell in row.cells if not (is_total and is_value(cell))))
-        (footers if is_footer and not is_total else titles).append(text)
-    # Where the years run across the page, such a line looks like the name of an empty column.
-    filled = [column for column in layout.columns if any(column.cells)]
-    for column in layout.columns if table.noun == "column" else ():
-        if column not in filled:
-            (footers if column.place > filled[-1].place else titles).append(column.header)
-
-    loose = [note for note in notes_in(footers) if not note.is_credit and not note.is_harmless()]
-    if any(note.mark for note in loose):
-        borne = set().union(*map(_marks, layout.rows), *(name_marks(column.header) for column in filled))
-        loose = [note for note in loose if note.mark not in borne]
-    return Margins(notes_in(titles + footers), loose)
+_SIGN = r"\*+|[†‡§¶#]"
+# "* ...", "Note: (a) ...", "2. ..."
+_OPENING_MARK = re.compile(
+    rf"(?:(?i:notes?|nb)\W+?)?[(\[^]?({_SIGN}|\d\d?(?![\d/.-]?\d)|[a-z](?![a-z])|[A-Z]\b)[)\]/.:= ]*"
+)
+# The space after "Revised.", but not after "J."; and that before "* To June", "(b) To June" or "Source:".
+_NEW_SENTENCE = re.compile(
+    r"(?<=[^\W\d]{3}\.) (?=[A-Z\d])|(?<!:) (?=[*†‡]+ ?\w|\([a-f\d]\) |Sources?:|Notes?:|NB\b)"
+)
+_CREDIT = re.compile(
+    r"(?i)©|\W*(?:(?:data )?sources?|chanzo|fuente|fonte|quelle|copyright|(?:compiled|prepared) by)\b"
+)
+# 1991-2020, or 1991/92 to 2019/20.
+_SPAN = re.compile(r"(\d{4})(?:[-/]\d\d)? ?(?:[-–]|to) ?(\d{4})(?:[-/]\d\d)?")
+# 2013, 2013/14 or 2013-06.
+_PERIOD = re.compile(r"(?<!\d)(\d{4})(?:[-–/]\d\d)?(?!\d)")
+# "in 1998", "for 1998 and 1999", "1998: ..." or "1998 was ...". "Since 1998" would reach to the last year.
+_JUST_THEN = re.compile(
+    r"(?i)\b(?:in|for|en|pour)(?:,? (?:and )?\d{4}(?:/\d\d)?)+(?! (?:on|and|or|to)\w*)"
+    r"|(?:^|\bthe )\d{4}(?:/\d\d)?(?::| (?:is|was|figures?|data|values?|catch|survey)\b)"
+)
 
 
-def check_last_year(
-    layout: Layout, rows: list[Row], margins: Margins, series: Series, choices: Choices
-) -> None:
-    """Refuse a note on the last year of a stock's `series`, unless it is harmless or --to names the year."""
-    last = int(series.years[-1])
-    if choices.to_year == last:
-        return
-    doubts = _in_its_rows(last, rows, layout, margins) + _in_the_margins(last, layout, margins, choices)
-    if doubts:
-        earlier = (year for year in series.years[-2:-6:-1] if not _in_its_rows(year, rows, layout, margins))
-        raise InputError(
-            f"the last year, {last}, {doubts[0]}. Add --to {last} if its figures are for the whole year. "
-            f"Add --to {next(earlier, last - 1)} if they are not."
-        )
+class Note(NamedTuple):
+    """A sentence about a table."""
+
+    mark: str
+    """The footnote mark with which it opens, or ""."""
+    text: str
+    """The rest of it."""
+    whole: str
+    """Both, as a message quotes them."""
+
+    @property
+    def is_credit(self) -> bool:
+        """Whether it gives the table's source or its author."""
+        return _CREDIT.match(self.text) is not None
+
+    def years(self) -> set[int]:
+        """The years that it names. 2013/14 names two, and a span such as 1991-2020 speaks of none alone."""
+        text = _SPAN.sub(lambda span: span[0] if int(span[2]) - int(span[1]) < 2 else "", self.text)
+        years = set()
+        for period in _PERIOD.finditer(text):
+            years.add(int(period[1]))
+            if dated(period[0])[1] == "season":
+                years.add(int(period[1]) + 1)
+        return years
+
+    def is_only_about(self, years: set[int | None]) -> bool:
+        """Whether it speaks of some of these years and of no other time, as "No survey in 1998" does."""
+        named = self.years()
+        return bool(named) and named <= years and not _PERIOD.search(_JUST_THEN.sub("", self.text))
+
+    def is_harmless(self, *, is_title: bool = False) -> bool:
+        """Whether it has only words that we know to leave a year whole, as "provisional" and "tonnes" do."""
+        # Whole years may be named. A month, as in 2013-06, leaves a number that we do not know.
+        text = _PERIOD.sub(lambda year: "" if dated(year[0])[1] in ("year", "season") else year[0], self.text)
+        said = set(phrased(re.sub(r"(?i)\b000\b|\b(?:table|page) ?[\d.]+|[`/](?!\s*\w)", " ", text)).split())
+        known = v.HARMLESS | v.OF_NOTE | v.OF_SOURCE | v.FISHERY | v.FILLER | v.MASS | v.MEASURES
+        if said & (v.EFFORT | v.CPUE):
+            known |= v.EFFORT_UNITS | {"per"}
+        # As a footnote, "Kenya" would mean Kenya alone.
+        if is_title or self.is_credit:
+            known |= v.PLACES | v.SPECIES | v.TOTAL
+        return said <= known
 
 
-def _in_its_rows(year: int, rows: list[Row], layout: Layout, margins: Margins) -> list[str]:
-    """The doubts that a year's own rows raise, by a footnote mark or by a cell that stands out."""
-    own = [row for row in rows if year_of(row.at(layout.year.place)) == year]
-    others = [row for row in rows if row not in own]
-    names = {column.place: f" under {quoted(column)}" for column in layout.columns}
-    doubts = []
-    for row in own:
-        for mark in sorted(_marks(row)):
-            notes = _footnotes(mark, margins.notes)
-            doubts += [f"has the note {quoted(note.whole)}" for note in notes if not note.is_harmless()]
-        # A second row for the year, with no numbers, is a footnote.
-        is_data = len(own) == 1 or any(is_number(row.at(column.place)) for column in layout.measured)
-        read = {column.place for column in layout.used if is_data or column not in layout.measured}
-        for place, cell in enumerate(map(one_line, row.cells)):
-            if place not in read and _stands_out(cell, [one_line(other.at(place)) for other in others]):
-                doubts.append(f"has {quoted(cell)}{names.get(place, '')}")
-    return doubts
-
-
-def _in_the_margins(last: int, layout: Layout, margins: Margins, choices: Choices) -> list[str]:
-    """The doubts from text that names the last year, and from a loose note that names no earlier one."""
-    ends = {last, last + (dated(layout.year.cells[-1])[1] == "season")}
+def notes_in(lines: Iterable[str]) -> list[Note]:
+    """The sentences of some lines."""
     notes = []
-    for note in margins.notes:
-        if (note.years() & ends or _LATEST.search(note.text)) and not note.is_harmless(is_title=True):
-            notes.append(note)
-    # With --to, the user has judged the loose notes for the whole table, though this stock ends sooner.
-    is_judged = choices.to_year is not None and choices.to_year in map(year_of, layout.year.cells)
-    for note in () if is_judged else margins.loose:
-        if max(note.years(), default=last) >= last:
-            notes.append(note)
-    return [f"may fall under the note {quoted(note.whole)}" for note in notes]
+    for line in lines:
+        for sentence in _NEW_SENTENCE.split(unicodedata.normalize("NFKC", line)):
+            opening = _OPENING_MARK.match(sentence)
+            mark, start = (opening[1].lower(), opening.end()) if opening else ("", 0)
+            notes.append(Note(mark, sentence[start:], sentence))
+    return notes
 
 
-def _footnotes(mark: str, notes: list[Note]) -> list[Note]:
-    """The notes that bear a mark. If none does, its footnote may have run on from another."""
-    own = [note for note in notes if note.mark == mark or (not mark.isalnum() and mark in note.text)]
-    return own or [note for note in notes if note.mark]
+def marks_in(marked: str) -> set[str]:
+    """Each footnote mark in a run of them, such as "*†" or "¹,²"."""
+    return set(re.findall(rf"{_SIGN}|\d+|[a-z]", unicodedata.normalize("NFKC", marked).lower()))
 
 
-def _marks(row: Row) -> set[str]:
-    return marks_in(" ".join(map(mark_of, row.cells)))
-
-
-def _stands_out(cell: str, others: list[str]) -> bool:
-    """Whether a cell is a note that most other rows lack, or counts less than they do, as 6 months of 12."""
-    usual = next((text for text, count in Counter(others).items() if 2 * count > len(others)), "")
-    if is_missing(cell) or cell == usual:
-        return False
-    if is_number(cell):
-        return not any(others) or value_of(cell, ".") < value_of(usual, ".")
-    # Where each row has its own number, as in "Yearbook 2021", the number is no news.
-    alike = [other for other in others if re.sub(r"[\d.,]", "", other) == re.sub(r"[\d.,]", "", cell)]
-    is_new = bool(usual) or 2 * len(alike) <= len(others)
-    return is_new and not all(note.is_harmless() for note in notes_in([cell.removeprefix("#")]))
+def name_marks(name: str) -> set[str]:
+    """The footnote marks on a column's name. Text that opens with one is itself a footnote."""
+    return marks_in(" ".join(mark[0] for mark in NAME_MARK.finditer(name) if mark.start()))

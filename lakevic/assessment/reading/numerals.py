@@ -21,7 +21,8 @@ _MISSING = re.compile(
 )
 MARKS = "*∗†‡§¶¹²³⁰⁴-⁹⁽⁾ⁱⁿ₀-₉ʰ-ʸˡ-ˣᴬ-ᵛᶜᶠᶻ①-⑳"
 """Footnote marks, as the inside of a class of characters."""
-# Brackets and letters are marks only after a digit, and k, m or t would be a scale or a unit.
+# *12, 12¹,², 12[a], 12 (1), 12p, 12^a or 12 1/. Brackets and letters are marks only after a digit, and k, m
+# or t would be a scale or a unit.
 _FOOTNOTE = re.compile(
     rf"^[*†‡]+(?=\d)|(?:\s?[{MARKS}](?:[,˒]?[{MARKS}]){{0,5}}\)?|\s?\[\w{{1,2}}\]"
     r"|(?<=\d)(?:\s?(?:\((?:\d\d?|[a-zA-Z*])\)|[a-fprEFP][)/]?|#|\^[a-z])|\s\d[)/]))$"

@@ -15,6 +15,8 @@ from lakevic.assessment.reading.columns import (
     holds_numbers,
     matches,
     named,
+    offers,
+    own_words,
     the_one,
 )
 from lakevic.assessment.reading.indices import IS_THE_EFFORT, cures, take_plain
@@ -35,7 +37,7 @@ def lay_out(table: Table, choices: Choices) -> Layout:
 
     years, stocks = given("--year", choices.year), given("--stock-column", choices.stock_column)
     catches, efforts = given("--catch", choices.catch), given("--effort", choices.effort)
-    indices, efforts = _asked_indices(columns, choices, efforts)
+    indices, efforts = _asked_indices(columns, choices, catches, efforts)
     chosen = years + stocks + catches + efforts + indices
     for column in chosen:
         if chosen.count(column) > 1:
@@ -64,20 +66,25 @@ def lay_out(table: Table, choices: Choices) -> Layout:
 
 
 def _asked_indices(
-    columns: list[Column], choices: Choices, efforts: list[Column]
+    columns: list[Column], choices: Choices, catches: list[Column], efforts: list[Column]
 ) -> tuple[list[Column], list[Column]]:
     """The columns of --index, and the effort, whose CPUE may be asked for by its name or as "cpue"."""
+    may_be_effort = efforts or [column for column in columns if column.head == "effort"]
     indices = []
     for name in as_names(choices.index):
         column = None
         if name.casefold() == "cpue" and not matches(name, [column.header for column in columns]):
-            named_so = [column for column in columns if column.head == "effort"]
-            column = the_one(efforts or named_so, "--effort", IS_THE_EFFORT)
+            column = the_one(may_be_effort, "--effort", IS_THE_EFFORT)
         column = column or named(columns, name, "--index")
-        if column in efforts or (column.head == "effort" and not efforts):
-            efforts = [column]
-        else:
+        if column not in may_be_effort:
             indices.append(column)
+        elif column in efforts or column.name.role(own_words(catches)) == "effort":
+            efforts = may_be_effort = [column]
+        else:  # One reading would turn the other upside down.
+            raise InputError(
+                f"{quoted(column)} may be the effort or an index. As an index, it needs another name."
+                + offers("--effort", [column], IS_THE_EFFORT)
+            )
     return indices, efforts
 
 

@@ -1,20 +1,21 @@
 """Read a user's table of catches and indices, as people save it."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING, TypeAlias
 
 from lakevic.assessment.options import Choices
-from lakevic.assessment.reading import alignment, notes
+from lakevic.assessment.reading import alignment, last_year, second_years
 from lakevic.assessment.reading.cells import Grid, file_bytes, frame_grid
-from lakevic.assessment.reading.columns import holds_numbers
+from lakevic.assessment.reading.columns import Layout, holds_numbers
 from lakevic.assessment.reading.delimited import decode, text_grid
 from lakevic.assessment.reading.numerals import decimal_mark
 from lakevic.assessment.reading.roles import lay_out
 from lakevic.assessment.reading.rows import LimitError, by_stock
 from lakevic.assessment.reading.stock import stock_series
-from lakevic.assessment.reading.table import find_table
+from lakevic.assessment.reading.table import Table, find_table
 from lakevic.assessment.reading.workbook import sheet_grids
 from lakevic.assessment.series import Series
 from lakevic.assessment.wording import quoted
@@ -28,7 +29,7 @@ Found = dict[str | None, Series | InputError]
 
 _LARGE_FILE = 2**20
 # Enough rows to show too many indices, then too many years, then too many rows a year.
-_HEADS = (30, 1300, 10_000)
+_FIRST_ROWS = (30, 1300, 10_000)
 
 
 def read(source: Source, choices: Choices | None = None) -> Found:
@@ -54,22 +55,16 @@ def read(source: Source, choices: Choices | None = None) -> Found:
     is_workbook = content.startswith(b"PK\x03\x04")
     text, encoding = ("", "utf") if is_workbook else decode(content, choices.encoding)
 
-    def grids(head: int | None) -> list[Grid]:
+    def grids(limit: int | None) -> list[Grid]:
         cut = (
-            sheet_grids(content, choices.sheet, head)
+            sheet_grids(content, choices.sheet, limit)
             if is_workbook
-            else [text_grid(text, choices.separator, head)]
+            else [text_grid(text, choices.separator, limit)]
         )
         return [_recut(grid, choices) for grid in cut]
 
-    # A large file is refused at once if its first rows are already past a limit.
-    for head in _HEADS if len(content) > _LARGE_FILE else ():
-        try:
-            lay_out(find_table(grids(head), choices), choices)
-        except LimitError:
-            raise
-        except InputError:
-            continue  # Later rows may mend it; if not, reading them all says so.
+    if len(content) > _LARGE_FILE:
+        _refuse_early(grids, choices)
     if text.isascii() or encoding.lower().startswith("utf"):
         return _stocks(grids(None), choices, [])
     note = f"the text as {encoding} (--encoding gives another)"
@@ -77,6 +72,17 @@ def read(source: Source, choices: Choices | None = None) -> Found:
         return _stocks(grids(None), choices, [note])
     except InputError as error:
         raise InputError(f"reading {note}, {error}") from None
+
+
+def _refuse_early(grids: Callable[[int], list[Grid]], choices: Choices) -> None:
+    """Refuse a large file at once if its first rows are already past a limit."""
+    for limit in _FIRST_ROWS:
+        try:
+            lay_out(find_table(grids(limit), choices), choices)
+        except LimitError:
+            raise
+        except InputError:
+            continue  # Later rows may mend it; if not, reading them all says so.
 
 
 def _recut(grid: Grid, choices: Choices) -> Grid:
@@ -97,31 +103,35 @@ def _stocks(grids: list[Grid], choices: Choices, read_as: list[str]) -> Found:
     elif choices.sheet is not None:
         raise InputError("--sheet needs an xlsx workbook")
     layout = lay_out(table, choices)
-    alignment.check_in_step(layout, choices)
+    second_years.check_in_step(layout, choices)
     alignment.check_widths(table, layout)
     alignment.check_undated(table, layout, choices)
     alignment.check_whole_years(table, layout, choices)
-    numeric = [
-        column.cells for column in layout.columns if column is not layout.year and holds_numbers(column)
-    ]
-    for column in layout.measured:
-        column.decimal, doubts = (
-            (choices.decimal, [])
-            if choices.decimal
-            else decimal_mark(str(column), column.cells, chain(*numeric), table.separator)
-        )
-        layout.warnings += doubts
+    _settle_decimal_marks(table, layout, choices)
 
-    margins = notes.find_margins(table, layout)
+    margins = last_year.find_margins(table, layout)
     stocks, found = by_stock(layout.stock, layout.year, choices.stock), Found()
     for name, rows in stocks.items():
         try:
             series = stock_series(layout, rows, choices)
             own_rows = [layout.rows[row] for row in rows]
-            notes.check_last_year(layout, own_rows, margins, series, choices)
+            last_year.check(layout, own_rows, margins, series, choices)
             found[name] = replace(series, stock=name, columns=(*read_as, *series.columns))
         except InputError as error:
             if len(stocks) == 1:
                 raise
             found[name] = error
     return found
+
+
+def _settle_decimal_marks(table: Table, layout: Layout, choices: Choices) -> None:
+    """Give each column that is used its decimal mark."""
+    numeric = [
+        column.cells for column in layout.columns if column is not layout.year and holds_numbers(column)
+    ]
+    for column in layout.measured:
+        if choices.decimal:
+            column.decimal = choices.decimal
+        else:
+            column.decimal, doubts = decimal_mark(str(column), column.cells, chain(*numeric), table.separator)
+            layout.warnings += doubts

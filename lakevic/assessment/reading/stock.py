@@ -31,8 +31,11 @@ def stock_series(layout: Layout, rows: list[int], choices: Choices) -> Series:
     warnings = layout.warnings
     check_units(layout, list(row_of.values()), choices)
     years = _catch_years(layout.catches, row_of, warnings)
-    fleets = [_catch(column, row_of, years, choices, warnings) for column in layout.catches]
-    reported, catch = np.sum(fleets, axis=0)
+    reported, catch = np.zeros(len(years)), np.zeros(len(years))
+    for column in layout.catches:
+        with_gaps, filled = _catch(column, row_of, years, choices, warnings)
+        reported += with_gaps
+        catch += filled
     indices = {str(column): _observed(column, row_of, years, warnings) for column in layout.indices}
     roles = [f"{quoted(name)} as an index" for name in indices]
     for effort in layout.efforts:

@@ -39,7 +39,9 @@ def is_copy(values: Floats, catch: Floats) -> bool:
 def parts(total: Floats, columns: Mapping[Key, Floats]) -> set[Key]:
     """The other columns that belong to any set which adds up to `total`, in tonnes, kilograms or the like."""
     rows, found = total > 0, set[Key]()
-    for unit in _UNITS if rows.sum() >= _FEWEST_ROWS else ():
+    if rows.sum() < _FEWEST_ROWS:
+        return found
+    for unit in _UNITS:
         shares: dict[Key, Floats] = {}
         for key, values in columns.items():
             share = np.fmax(values[rows], 0) * unit / total[rows]

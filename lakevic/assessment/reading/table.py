@@ -15,6 +15,7 @@ from lakevic.errors import InputError
 
 _SEARCHED_ROWS = 200
 _MOST_COLUMNS = 2000
+# At tabs; at any usual separator; at wide gaps; at every space but those of a unit in brackets.
 _HEADER_CUTS = (r"\t+", r"\s*[\t,;|]\s*", r"\s{2,}|\t", r"(?<!#)\s+(?![(\[]|[^(]{0,40}\))")
 
 
@@ -51,7 +52,7 @@ def _is_comment(row: Row) -> bool:
     return re.match(r"#(?!N/A|[A-Z/0]+[!?])|//|% ", str(row.cells[0])) is not None
 
 
-def _roles(cells: list[Cell], choices: Choices) -> int:
+def _count_roles(cells: list[Cell], choices: Choices) -> int:
     """How many roles some cells name. Each name that a flag gives is one."""
     flagged = {
         name.casefold() for name in as_names(choices.year, choices.effort, choices.catch, choices.index)
@@ -66,7 +67,7 @@ def _named_header(rows: list[Row], choices: Choices) -> int | None:
     for place, row in enumerate(rows[:_SEARCHED_ROWS]):
         if best is not None and _is_data(row):
             break
-        merit = (_roles(row.cells, choices), not _is_comment(row))
+        merit = (_count_roles(row.cells, choices), not _is_comment(row))
         if merit >= most:
             best, most = place, merit
     return best
@@ -88,10 +89,11 @@ def _recut_header(grid: Grid, choices: Choices) -> Grid:
     width = max(len(row.cells) for row in grid.rows[first:_SEARCHED_ROWS])
     above = grid.rows[:first]
     # A name for each column, or all but R's row names, needs no second cut.
-    most = max(_roles(row.cells, choices) * (width - 1 <= len(row.cells) <= width) for row in above)
+    whole = [row for row in above if width - 1 <= len(row.cells) <= width]
+    to_beat = max([1, *(_count_roles(row.cells, choices) for row in whole)])
     for row, cut in product(reversed(above), _HEADER_CUTS):
         names = list[Cell](re.split(cut, "\t".join(map(str, row.cells)).strip()[:10_000]))
-        if len(names) == width and _roles(names, choices) > max(1, most):
+        if len(names) == width and _count_roles(names, choices) > to_beat:
             return replace(grid, rows=[Row(row.number, names) if old is row else old for old in grid.rows])
     return grid
 

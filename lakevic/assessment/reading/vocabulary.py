@@ -41,6 +41,7 @@ GEARS = TRAWL | _set("""trawls trawling trawled gillnet gillnets gill longline l
 FLEETS = GEARS | _set("""fleet trawler trawlers seiner seiners artisanal artisanale industrial industrielle
     commercial recreational subsistence""")
 OTHER = _set("other others autres")
+OF_WHICH = _set("which dont")
 TOTAL = _set("total totals tot totale totales totaux sum somme gesamt jumla all overall whole lakewide")
 
 # Units.
@@ -79,20 +80,23 @@ HARMLESS = _set("""est estimate estimates estimated estime estimee prov provisio
     prel prelim preliminary rev revised final official checked verified unaudited makadirio""")
 OF_NOTE = _set("""note notes nb remarks comments # figure figures results value values weight weights unit
     units chiffres donnees year a an is are all end unavailable""")
-OF_TITLE = _set("""source sources by bulletin report reports yearbook abstract digest statistical
-    economic frame assessment national department ministry bureau service institute research marine lvfo kmfri
-    nafirri tafiri knbs ubos fao""")
+OF_SOURCE = _set("""source sources by bulletin report reports yearbook abstract digest statistical
+    collections economic frame assessment national state department dept directorate ministry bureau service
+    institute research marine global fishstat fishstatj rome lvfo kmfri nafirri tafiri knbs ubos fao""")
 
 PHRASES = {
-    r"(?:nile )?perch|perche(?: du nil)?|sangara|mbuta|lates(?: niloticus)?": "perch",
-    r"(?:nile )?tilapias?|sato|ngege|oreochromis(?: niloticus)?": "tilapia",
-    r"omena|mukene|silver cyprinid|rastrineobola(?: argentea)?": "dagaa",
+    r"(?:nile )?perch|perche(?: du nil)?|sangara|mbuta|lates(?: niloticus)?|l niloticus": "perch",
+    r"(?:nile )?tilapias?|sato|ngege|oreochromis(?: niloticus)?|o niloticus": "tilapia",
+    r"omena|mukene|silver cyprinid|rastrineobola(?: argentea)?|r argentea": "dagaa",
     r"haplochromi(?:ne|s)|furu|fulu": "haplochromines",
+    # Words that add nothing: "beach" seines, "wet" weight, "d'"abondance, "per year", "t yr", index "value".
     r"beach (?=seines?)|(?:wet|fresh|round) (?=weight)|(?:fishery )?independent|[dl](?= [aeiou])": "",
     r"(?:per|by|each) (?:year|yr|y|a|annum|an|annee|mwaka|season)|p a|mid year": "",
     r"(?:(?<=\bt )|(?<=\bkg ))y(?:ea)?r|(?:(?<=index )|(?<=cpue ))values?": "",
+    # Rates: "kg boat-1" is kg per boat, and "no. per hook" is per hook.
     r"(?<=\bkg )(?=(?:trip|haul|tow|set|day|night|hour|hr|h|ha|[a-z]+ 1)\b)": "per ",
     r"(?:n|no|nos|numbers?|ind|individuals)(?: of)?(?: fish)? per": "per",
+    # Other spellings.
     r"(?<=\d )min": "minutes",
     r"(?:catch|capture) rates?|taux de captures?": "cpue",
     r"standing stock(?: biomass)?": "biomass",
@@ -101,6 +105,8 @@ PHRASES = {
     r"landing (?:sites?|beach(?:es)?)": "sites",
     r"not available|no data": "unavailable",
     r"subject to (?:revision|change)": "provisional",
+    r"(?:totals?|figures) may not (?:add|sum)(?: up)? (?:due to|because of|owing to) rounding": "",
+    # "Std CPUE" is standardised, but "CPUE std" is its error.
     r"(?<=\w )std$": "deviation",
 }
 """Runs of words, each with what we read in its place."""

@@ -17,8 +17,8 @@ MOST_UNPACKED_BYTES = 100 * 2**20
 _RAISED = re.compile(rb'(vertAlign val="superscript" ?/>(?:<(?!/?t[ >])[^<>]*>){1,12}<t[^<>]*>)([^<&]+)')
 
 
-def sheet_grids(content: bytes, sheet: str | None, head: int | None) -> list[Grid]:
-    """The sheet that is asked for by name or by number, or else every visible one, to row `head`."""
+def sheet_grids(content: bytes, sheet: str | None, limit: int | None) -> list[Grid]:
+    """The sheet that is asked for by name or by number, or else every visible one, to row `limit`."""
     try:
         content = _prepared(content)
         # The warnings are of styles and extensions, which do not touch the values.
@@ -27,7 +27,7 @@ def sheet_grids(content: bytes, sheet: str | None, head: int | None) -> list[Gri
             formulas = _sheets(content, data_only=False) if re.search(rb"[<:]f[ >/]", content) else None
             grids = []
             for name in _chosen(values, sheet):
-                rows = filled(islice(_rows(values[name], formulas and formulas[name]), head))
+                rows = filled(islice(_rows(values[name], formulas and formulas[name]), limit))
                 _add_comments(rows, values[name], content)
                 grids.append(Grid(rows, sheet=name))
             return grids
@@ -100,9 +100,11 @@ def _add_comments(rows: list[Row], sheet: Any, content: bytes) -> None:
 
     # A sheet that is opened only for reading does not load its comments.
     archive, links = zipfile.ZipFile(io.BytesIO(content)), get_rels_path(sheet._worksheet_path)
+    if links not in archive.namelist():
+        return
     width = max((len(row.cells) for row in rows), default=0)
     cells_in = {row.number: row.cells for row in rows}
-    for link in get_dependents(archive, links).find(COMMENTS_NS) if links in archive.namelist() else ():
+    for link in get_dependents(archive, links).find(COMMENTS_NS):
         for place, comment in CommentSheet.from_tree(fromstring(archive.read(link.target))).comments:
             cells = cells_in.get(int(re.sub(r"\D", "", place)), [])
             if any(map(is_number, cells)):
