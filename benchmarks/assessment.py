@@ -220,6 +220,7 @@ def process(count=300):
     for noise in (0.1, 0.2, 0.3):
         widest = 1.6 if noise == 0.1 else None
         yield from held(f"35 years, true noise {noise:.0%}", count, noise, standard_errors=0, widest=widest)
+    yield from held("35 years, true noise 30%, which is given", count, 0.3, given=True)
 
 
 def designs(count=200):
@@ -268,7 +269,7 @@ def held(label, count, process, *, standard_errors=1, widest=None, **design):
     yield "  mean true risk of the advised catch", f"{np.mean(risks):.1%} in {len(risks)} stocks", "", None
 
 
-def assessed(count, process, *, history="informative", years=35, indices=1, gaps=0.0, late=0):
+def assessed(count, process, *, history="informative", years=35, indices=1, gaps=0.0, late=0, given=False):
     """Each `ok` stock, with its assessment. For speed, there are no refits to less data."""
     for k in range(count):
         noise = (0.1, 0.15, 0.2)[k % 3]
@@ -279,7 +280,7 @@ def assessed(count, process, *, history="informative", years=35, indices=1, gaps
             continue
         missing = np.random.default_rng([1, k]).permutation(years)[: round(gaps * years)]
         series = changed(stock.series, "index1", [*range(late), *missing])
-        (solution,) = solve([series], Options(seed=k))
+        (solution,) = solve([series], Options(seed=k, process_error=process if given else None))
         if solution.fit.status == "ok":
             yield stock, Assessment(**vars(conclude(solution, Refits((), [], {}))))
 

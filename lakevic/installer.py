@@ -53,7 +53,7 @@ def _wanted(version: str, requirements: str) -> list[str]:
         return [f"{wheel}[notebook]"]
     if requirements:
         return ["-r", requirements]
-    raise RuntimeError(f"Save the .whl file, from the chapter's Downloads, in {Path.cwd()}")
+    raise RuntimeError(f"Save the .whl file, from this chapter's web page, in {Path.cwd()}")
 
 
 def _install(wanted: list[str], upgrade: bool) -> None:

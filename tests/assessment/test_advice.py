@@ -38,7 +38,8 @@ def test_the_advice_comes_before_the_estimates_wherever_they_are_shown(healthy):
     sentence = (
         "The largest catch tried that keeps the risk of a biomass below BMSY in 2030 under 10% is "
         f"{round(0.75 * healthy.MSY, -1):,.0f} t a year (75% of MSY; "
-        f"the last catch was {round(HEALTHY.series.catch[-1], -1):,.0f} t)."
+        f"the last catch was {round(HEALTHY.series.catch[-1], -1):,.0f} t), "
+        f"if good and bad years move the biomass by about {100 * healthy.process_error:g}%."
     )
     for shown in (" ".join(str(healthy).split()), healthy._repr_html_(), page(healthy)):
         assert shown.index(sentence) < shown.index("Quantity")
@@ -48,7 +49,7 @@ def test_the_advice_comes_before_the_estimates_wherever_they_are_shown(healthy):
     ("risks", "label", "words"),
     [
         ((0, 0.05, 0.099, 0.1), "50% of MSY", "(50% of MSY;"),
-        ((0, 0, 0, 0, 0), "last catch", "a year (the last catch)."),
+        ((0, 0, 0, 0, 0), "last catch", "a year (the last catch), if"),
         ((0.09, 0.1), "no catch", "only a closed fishery does."),
         ((0.31,), None, "even with no fishing it is 31%."),
         ((0.99,), None, "even with no fishing it is over 95%."),

@@ -154,7 +154,7 @@ def test_a_failure_of_pip_is_shown_with_what_to_do(student):
 def test_with_no_address_the_latest_wheel_beside_it_is_taken_and_never_an_earlier_one(student):
     wheel(student.desk, "lakevic", "0.3.0", NEEDS)
     assert student.run(install_cell()) == [
-        f"Stopped: Save the .whl file, from the chapter's Downloads, in {student.desk}"
+        f"Stopped: Save the .whl file, from this chapter's web page, in {student.desk}"
     ]
     for version in ("99.9.0", "99.10.0"):
         wheel(student.desk, "lakevic", version, NEEDS)

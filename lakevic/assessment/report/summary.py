@@ -104,7 +104,10 @@ def advice(result: Findings) -> str:
     which = f"{best.label}; the last catch was {_amount(result, last)}"
     if best.catch == last:
         which = "the last catch"
-    return f"The largest catch tried that keeps {risk} is {_amount(result, best.catch)} a year ({which})."
+    return (
+        f"The largest catch tried that keeps {risk} is {_amount(result, best.catch)} a year ({which}), "
+        f"if good and bad years move the biomass by about {_noise(result)}."
+    )
 
 
 def findings(result: Findings) -> Iterator[Block]:

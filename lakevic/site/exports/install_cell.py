@@ -7,6 +7,7 @@ from pathlib import Path
 
 UPGRADE = False  # True lets this cell replace packages that you already have.
 VERSION = ""
+# Where pip finds lakevic. If it is empty, the .whl file must be beside this notebook.
 REQUIREMENTS = ""
 
 try:
@@ -20,6 +21,6 @@ except ImportError:  # Then take the same installer from the package's .whl file
     files = [zipfile.Path(wheel, "lakevic/installer.py") for wheel in Path().glob("lakevic-*-any.whl")]
     code = next((file.read_bytes() for file in files if file.exists()), None)
     if not code:
-        raise RuntimeError(f"Save the .whl file, from the chapter's Downloads, in {Path.cwd()}") from None
+        raise RuntimeError(f"Save the .whl file, from this chapter's web page, in {Path.cwd()}") from None
     exec(code)
 install(VERSION, REQUIREMENTS, upgrade=UPGRADE)
