@@ -77,7 +77,7 @@ def test_a_redrawn_figures_card_says_where_the_drawing_is_and_it_is_there(downlo
             assert "Our drawing is" in card.get_text(), card["id"]
             for sentence in card.select("[data-figure]"):
                 number = re.search(r"\d+", sentence["data-figure"])[0]
-                assert re.search(rf"Figure {number}(?!\d)", captions), card["id"]
+                assert re.search(rf"Fig\. {number}[ab]?\. ", captions), card["id"]
                 elsewhere += 1
     assert elsewhere
 
