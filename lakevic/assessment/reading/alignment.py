@@ -43,10 +43,9 @@ def check_widths(table: Table, layout: Layout) -> None:
 
 def check_undated(table: Table, layout: Layout, choices: Choices) -> None:
     """Refuse, or warn of, rows that hold data but no year. Totals, notes and repeated headers just go."""
-    years = set(map(year_of, layout.year.cells))
     for row in table.rows:
         cell, where = row.at(layout.year.place), f"{table.noun} {row.number}"
-        if year_of(cell) is not None or _is_statistic(row, one_line(cell), years):
+        if year_of(cell) is not None or _is_statistic(row, one_line(cell), layout.years):
             continue
         is_inside = layout.rows[0].number < row.number < layout.rows[-1].number
         numbers = sum(is_number(row.at(column.place)) for column in layout.measured)

@@ -12,7 +12,7 @@ from lakevic.assessment.reading import names, numerals
 from lakevic.assessment.reading import vocabulary as v
 from lakevic.assessment.reading.cells import Row
 from lakevic.assessment.reading.numerals import Cell, is_missing, is_value
-from lakevic.assessment.reading.years import is_calendar_year
+from lakevic.assessment.reading.years import is_calendar_year, year_of
 from lakevic.assessment.series import Floats
 from lakevic.assessment.wording import listed, one_line, quoted
 from lakevic.errors import InputError
@@ -92,6 +92,11 @@ class Layout:
     unused: list[Column] = field(default_factory=list)
     """The columns of numbers that are left out, but for the catch's parts and copies."""
     warnings: list[str] = field(default_factory=list)
+
+    @cached_property
+    def years(self) -> set[int | None]:
+        """The years of all the rows, whatever their stock."""
+        return set(map(year_of, self.year.cells))
 
     @property
     def measured(self) -> list[Column]:

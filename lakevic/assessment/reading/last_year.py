@@ -103,10 +103,9 @@ def _in_the_margins(last: int, layout: Layout, margins: Margins, choices: Choice
     for note in margins.notes:
         if (note.years() & ends or _LATEST.search(note.text)) and not note.is_harmless(is_title=True):
             notes.append(note)
-    years = set(map(year_of, layout.year.cells))
     # With --to, the user has judged the loose notes for the whole table, though this stock ends sooner.
-    if choices.to_year not in years:
-        notes += [note for note in margins.loose if not note.is_only_about(years - ends)]
+    if choices.to_year not in layout.years:
+        notes += [note for note in margins.loose if not note.is_only_about(layout.years - ends)]
     return [f"may fall under the note {quoted(note.whole, _QUOTED)}" for note in notes]
 
 
