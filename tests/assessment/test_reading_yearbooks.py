@@ -254,6 +254,7 @@ HARMLESS = [
     ("{}¹,{},{},", "¹ Provisional data, subject to revision"),
     ("{},{},{},Estimate", "Figures for 2013 and 2014 are provisional."),
     (None, "Source: simulated, 1985-2014\nMean 2010-2014,1500,60\n2009 is to June only"),
+    (None, "Catch in `000 tonnes\nFigures for 2013/2014 are provisional"),
     (None, "No survey in 1998 and 1999\n1997: El Niño\nThe 1990 catch is our guess"),
     (None, "Source: Fisheries Dept. Annual Reports\nPrepared by J. Mwangi\nPage 12\n© FAO 2022"),
     ("{}F,{},{},", "F = FAO estimate\nNote: Totals may not add up due to rounding"),

@@ -64,9 +64,10 @@ class Note(NamedTuple):
 
     def is_harmless(self, *, is_title: bool = False) -> bool:
         """Whether it has only words that we know to leave a year whole, as "provisional" and "tonnes" do."""
+        text = re.sub(r"(?i)\d{4}[-–/]\d{4}|\b000\b|\b(?:table|page) ?[\d.]+|`", " ", self.text)
         # Whole years may be named. A month, as in 2013-06, leaves a number that we do not know.
-        text = _PERIOD.sub(lambda year: "" if dated(year[0])[1] in ("year", "season") else year[0], self.text)
-        said = set(phrased(re.sub(r"(?i)\b000\b|\b(?:table|page) ?[\d.]+|[`/](?!\s*\w)", " ", text)).split())
+        text = _PERIOD.sub(lambda year: "" if dated(year[0])[1] in ("year", "season") else year[0], text)
+        said = set(phrased(text).split())
         known = v.HARMLESS | v.OF_NOTE | v.OF_SOURCE | v.FISHERY | v.FILLER | v.MASS | v.MEASURES
         if said & (v.EFFORT | v.CPUE):
             known |= v.EFFORT_UNITS | {"per"}
