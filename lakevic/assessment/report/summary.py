@@ -219,7 +219,8 @@ def comparison(results: Mapping[str, Findings | Failure]) -> tuple[Table, Paragr
         key += f" Brackets hold 95% intervals, {allowance}, {_origin(fit)}."
         key += (
             " The largest catch is the largest tried that keeps the risk of a biomass below BMSY after ten "
-            f"years under {_LIMIT}; 'none' means that not even a closed fishery does."
+            f"years under {_LIMIT}, at that stock's process error; 'none' means that not even a closed "
+            "fishery does."
         )
     else:
         key += " These are best fits alone: --bootstrap 0 leaves out how unsure they are."
